@@ -1,0 +1,82 @@
+#include "base/buffer.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+/* Makes room for `length` more bytes and returns where they go. */
+static char *extend(struct buffer *buffer, size_t length)
+{
+    size_t needed = buffer->length + length + 1;
+
+    if (!buffer->data || needed > buffer->capacity) {
+        buffer->capacity = MAX(needed + 63, buffer->capacity + buffer->capacity / 2);
+        buffer->data = xreallocarray(buffer->data, buffer->capacity, 1);
+    }
+    buffer->length += length;
+    buffer->data[buffer->length] = '\0';
+    return buffer->data + buffer->length - length;
+}
+
+void buffer_add(struct buffer *buffer, const void *bytes, size_t length)
+{
+    if (length > 0)
+        memcpy(extend(buffer, length), bytes, length);
+}
+
+void buffer_add_text(struct buffer *buffer, const char *text)
+{
+    buffer_add(buffer, text, strlen(text));
+}
+
+void buffer_printf(struct buffer *buffer, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    assert(length >= 0);
+    va_start(arguments, format);
+    vsnprintf(extend(buffer, (size_t)length), (size_t)length + 1, format, arguments);
+    va_end(arguments);
+}
+
+void buffer_join(struct buffer *buffer, const char *separator, const char *text)
+{
+    if (buffer->length > 0)
+        buffer_add_text(buffer, separator);
+    buffer_add_text(buffer, text);
+}
+
+const char *buffer_text(const struct buffer *buffer)
+{
+    return buffer->data ? buffer->data : "";
+}
+
+void buffer_drop(struct buffer *buffer, size_t length)
+{
+    assert(length <= buffer->length);
+    if (length == 0)
+        return;
+    buffer->length -= length;
+    memmove(buffer->data, buffer->data + length, buffer->length + 1);
+}
+
+char *buffer_take(struct buffer *buffer)
+{
+    char *text = buffer->data ? buffer->data : xstrdup("");
+
+    *buffer = (struct buffer){0};
+    return text;
+}
+
+void buffer_release(struct buffer *buffer)
+{
+    free(buffer->data);
+    *buffer = (struct buffer){0};
+}

@@ -1,0 +1,34 @@
+/* A growing run of bytes, always followed by a NUL. All zero is an empty buffer. */
+#ifndef SIGNBUS_BASE_BUFFER_H
+#define SIGNBUS_BASE_BUFFER_H
+
+#include <stddef.h>
+
+#include "base/macros.h"
+
+struct buffer {
+    char *data; /* NULL until something is added */
+    size_t length;
+    size_t capacity;
+};
+
+void buffer_add(struct buffer *buffer, const void *bytes, size_t length);
+void buffer_add_text(struct buffer *buffer, const char *text);
+void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Adds `text`, after `separator` unless the buffer is empty. */
+void buffer_join(struct buffer *buffer, const char *separator, const char *text);
+
+/* The contents as a string; never NULL. */
+const char *buffer_text(const struct buffer *buffer);
+
+/* Removes the first `length` bytes. */
+void buffer_drop(struct buffer *buffer, size_t length);
+
+/* Hands the contents to the caller, who frees them, and leaves the buffer empty. */
+char *buffer_take(struct buffer *buffer);
+
+/* Frees the contents and leaves the buffer empty. */
+void buffer_release(struct buffer *buffer);
+
+#endif

@@ -1,0 +1,17 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/text.h"
+
+void error_format(struct error *error, const char *format, ...)
+{
+    char raw[sizeof(error->text) + 4];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(raw, sizeof(raw), format, arguments);
+    va_end(arguments);
+    text_escape_into(error->text, sizeof(error->text), raw);
+}

@@ -1,0 +1,20 @@
+/* Why something failed, in words for the user. */
+#ifndef SIGNBUS_BASE_ERROR_H
+#define SIGNBUS_BASE_ERROR_H
+
+#include <stdbool.h>
+
+#include "base/macros.h"
+
+struct error {
+    char text[1024];
+};
+
+/* Sets the text, made safe by text_escape() and cut to fit. The arguments may point into the old
+ * text, to put a prefix before it. */
+void error_format(struct error *error, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* The same as an expression that is false, for `return error_set(...)`. */
+#define error_set(...) (error_format(__VA_ARGS__), false)
+
+#endif

@@ -1,0 +1,14 @@
+/* The log: the journal when standard error leads there, else standard error. */
+#ifndef SIGNBUS_BASE_LOG_H
+#define SIGNBUS_BASE_LOG_H
+
+#include <syslog.h> /* LOG_ERR, LOG_WARNING, LOG_NOTICE, LOG_INFO */
+
+#include "base/macros.h"
+
+/* Writes one line, whatever the arguments hold. `port` and `display` may be NULL; in the journal
+ * they are also the fields SIGNBUS_PORT and SIGNBUS_DISPLAY. */
+void log_write(int priority, const char *port, const char *display, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+#endif

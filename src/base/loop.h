@@ -1,0 +1,27 @@
+/* The libevent loop, joined to a timer queue with microsecond resolution. */
+#ifndef SIGNBUS_BASE_LOOP_H
+#define SIGNBUS_BASE_LOOP_H
+
+#include <event2/event.h>
+
+#include "base/timers.h"
+
+struct loop;
+
+/* Returns NULL, with errno set, if there are no descriptors for it. */
+struct loop *loop_create(void);
+void loop_destroy(struct loop *loop);
+
+struct event_base *loop_base(const struct loop *loop);
+struct timers *loop_timers(const struct loop *loop);
+
+/* Adds a persistent event for a descriptor, or with EV_SIGNAL for a signal. The caller frees it
+ * with event_free(). */
+struct event *loop_watch(struct loop *loop, int fd, short what, event_callback_fn callback,
+                         void *context);
+
+/* Runs until loop_stop(). Due timers fire after each round of I/O callbacks. */
+void loop_run(struct loop *loop);
+void loop_stop(struct loop *loop);
+
+#endif

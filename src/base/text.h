@@ -1,0 +1,31 @@
+/* Text for people: made safe to print, and matched against what they meant. */
+#ifndef SIGNBUS_BASE_TEXT_H
+#define SIGNBUS_BASE_TEXT_H
+
+#include <stdint.h>
+
+#include "base/buffer.h"
+
+/* Adds `text` as valid UTF-8 that can neither end a line nor drive a terminal: control characters,
+ * direction overrides and stray bytes are spelt out, as in \x1B and \u202E. */
+void text_escape(struct buffer *out, const char *text);
+
+/* The same into an array, cut at a whole character if it does not fit. */
+void text_escape_into(char *out, size_t size, const char *text);
+
+/* Adds bytes as "01 C0 7F". */
+void text_add_hex(struct buffer *out, const uint8_t *bytes, size_t length);
+
+void text_add_code_point(struct buffer *out, int32_t code_point);
+
+/* Finds the known name nearest to a misspelt one: start with {.typed = ...}, offer each name, and
+ * read `best`, which stays NULL if none is near. */
+struct nearest {
+    const char *typed;
+    const char *best;
+    size_t distance;
+};
+
+void nearest_offer(struct nearest *nearest, const char *name);
+
+#endif

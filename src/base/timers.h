@@ -1,0 +1,47 @@
+/* A queue of timers on a clock. Code that takes its time from here runs unchanged on the event
+ * loop and on a test's fake clock. */
+#ifndef SIGNBUS_BASE_TIMERS_H
+#define SIGNBUS_BASE_TIMERS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/clock.h"
+
+/* As a due time: once the running callback has returned. */
+#define TIME_SOON 0
+
+struct timers;
+
+/* Embedded in its owner, who cancels it before going away. Only `due` may be read. */
+struct timer {
+    usec_t due; /* TIME_NEVER while not set */
+    struct timers *timers;
+    void (*fire)(void *context);
+    void *context;
+    uint64_t order;
+    size_t slot;
+};
+
+/* `clock` must outlive the queue. */
+struct timers *timers_create(const struct clock *clock);
+void timers_destroy(struct timers *timers);
+
+usec_t timers_now(const struct timers *timers);
+usec_t timers_wall(const struct timers *timers);
+
+/* When the first timer is due, or TIME_NEVER. */
+usec_t timers_next(const struct timers *timers);
+
+/* Fires the timers that are due, earliest first, and equals in the order they were set. */
+void timers_run(struct timers *timers);
+
+void timer_init(struct timer *timer, struct timers *timers, void (*fire)(void *), void *context);
+
+/* Sets or moves the timer, to fire once. TIME_NEVER cancels it. */
+void timer_set(struct timer *timer, usec_t due);
+void timer_set_after(struct timer *timer, usec_t delay_us);
+void timer_cancel(struct timer *timer);
+bool timer_is_set(const struct timer *timer);
+
+#endif

@@ -1,0 +1,17 @@
+/* What the config can change about how a bus is run. */
+#ifndef SIGNBUS_BUS_SETTINGS_H
+#define SIGNBUS_BUS_SETTINGS_H
+
+#include "base/clock.h"
+
+/* Whether the adapter hears its own bytes. */
+enum echo { ECHO_AUTO, ECHO_YES, ECHO_NO };
+
+struct bus_settings {
+    int retries; /* further attempts after the first */
+    enum echo echo;
+    usec_t refresh_us; /* 0 if off */
+    usec_t latency_us; /* the most that the way to the line and back adds */
+};
+
+#endif

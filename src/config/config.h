@@ -1,0 +1,91 @@
+/* YAML as a tree of nodes that know their place in the file, and tables of keys that turn a
+ * mapping into checked values. */
+#ifndef SIGNBUS_CONFIG_CONFIG_H
+#define SIGNBUS_CONFIG_CONFIG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/clock.h"
+#include "base/macros.h"
+
+#define CONFIG_SIZE_MAX (4 * 1024 * 1024)
+#define CONFIG_NODES_MAX 100000
+
+enum config_kind { CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAP };
+
+/* Aliases and merge keys are already expanded. Scalars are text: YAML's own types are not used. */
+struct config_node {
+    enum config_kind kind;
+    int line, column;                 /* from 1 */
+    const char *text;                 /* a scalar's UTF-8; "" for other kinds */
+    size_t count;                     /* of a list or map */
+    const struct config_node **keys;  /* a map's keys, all scalars */
+    const struct config_node **items; /* a list's items, or a map's values */
+};
+
+/* Every complaint about one file, each as "FILE:LINE:COLUMN: cause". Start with {.file = ...}. */
+struct config_report {
+    const char *file;
+    char **errors;
+    size_t count;
+};
+
+/* Complains about a node. */
+void config_error(struct config_report *report, const struct config_node *node, const char *format,
+                  ...) PRINTF_LIKE(3, 4);
+void config_report_release(struct config_report *report);
+
+/* Owns the nodes. */
+struct config_document;
+
+/* Returns NULL if the bytes are not YAML. Lesser faults, such as a repeated key, are reported and
+ * still give a document, so that one pass finds all errors. */
+struct config_document *config_parse(const char *bytes, size_t length,
+                                     struct config_report *report);
+struct config_document *config_load(const char *path, struct config_report *report);
+const struct config_node *config_root(const struct config_document *document);
+void config_destroy(struct config_document *document);
+
+/* The value of a keyword in a map, ignoring letter case; NULL if it is not there. */
+const struct config_node *config_find(const struct config_node *map, const char *key);
+
+/* The same, or the map itself: the place for a complaint about a key that may be missing. */
+const struct config_node *config_place(const struct config_node *map, const char *key);
+
+/* Whether two trees, either of which may be NULL, say the same wherever they stand. */
+bool config_equal(const struct config_node *a, const struct config_node *b);
+
+/* Each with the type of the member that receives it. */
+enum config_type {
+    CONFIG_TEXT,     /* const char *, owned by the document */
+    CONFIG_INTEGER,  /* int, from `minimum` to `maximum` */
+    CONFIG_BOOLEAN,  /* bool */
+    CONFIG_DURATION, /* usec_t, from `minimum` to `maximum` (0: no maximum) */
+    CONFIG_CHOICE,   /* int or an enum: the index in `choices`, ignoring letter case */
+    CONFIG_NODE,     /* const struct config_node *, for the caller to read */
+};
+
+/* A table of these ends with one whose name is NULL. */
+struct config_key {
+    const char *name;
+    enum config_type type;
+    size_t offset;        /* of the member */
+    const char *fallback; /* the default, as it would be written; NULL leaves the member alone */
+    bool required;
+    int64_t minimum, maximum;
+    const char *const *choices;        /* ends with NULL */
+    const struct config_key *children; /* the keys used inside a CONFIG_NODE, for listing them */
+};
+
+struct config_section {
+    const struct config_key *keys;
+    void *target;
+};
+
+/* Reads a map whose keys come from several tables, and complains of any other key. An empty
+ * scalar counts as an empty map. Returns whether every known key was good. */
+bool config_read(const struct config_node *map, const struct config_section *sections, size_t count,
+                 struct config_report *report);
+
+#endif

@@ -1,0 +1,59 @@
+/* Bytes to be written at once, with the timing and the reply that go with them. */
+#ifndef SIGNBUS_DRIVER_FRAME_H
+#define SIGNBUS_DRIVER_FRAME_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/clock.h"
+
+#define FRAME_MAX 1024
+#define REPLY_MAX 512
+
+struct frame {
+    const char *what; /* static words for the trace */
+
+    usec_t reply_us; /* how long after its last byte the reply may end; 0 if none will come */
+    usec_t busy_us;  /* how long, in all, REPLY_BUSY may renew that wait */
+    usec_t quiet_us; /* silence after a timeout, in which a late reply dies away */
+    usec_t gap_us;   /* silence before the next frame, from the last byte in either direction */
+    usec_t rest_us;  /* after success, this display gets no frame for so long; others do */
+
+    bool once;        /* not safe to repeat: never retried */
+    bool staged;      /* takes effect at the driver's commit frame */
+    bool takes_glass; /* changes the display behind the known screen, until the next `show` */
+
+    int tag;             /* for the driver: what reply to expect, and how to decode it */
+    size_t reply_length; /* for the driver */
+
+    size_t length;
+    uint8_t bytes[FRAME_MAX];
+};
+
+/* Drivers get frames with no bytes and every other member zero. */
+void frame_reset(struct frame *frame);
+
+/* Adding past FRAME_MAX is a bug. */
+void frame_add(struct frame *frame, const void *bytes, size_t length);
+void frame_add_byte(struct frame *frame, int byte);
+void frame_add_text(struct frame *frame, const char *text);
+
+/* Adds a byte as two upper-case hex digits. */
+void frame_add_hex(struct frame *frame, int byte);
+
+/* The low byte of the sum of some bytes. */
+uint8_t frame_sum(const uint8_t *bytes, size_t length);
+
+#define FRAME_LIST_MAX 32
+
+/* The frames of one command, sent in order until one fails. All zero is an empty list. */
+struct frame_list {
+    struct frame *frames;
+    size_t count;
+};
+
+/* Adds an empty frame, valid until the next call. Adding past FRAME_LIST_MAX is a bug. */
+struct frame *frame_list_add(struct frame_list *list);
+void frame_list_release(struct frame_list *list);
+
+#endif

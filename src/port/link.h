@@ -1,0 +1,62 @@
+/* A port as the bus engine sees it: somewhere to send frames, which may come and go. */
+#ifndef SIGNBUS_PORT_LINK_H
+#define SIGNBUS_PORT_LINK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/clock.h"
+#include "base/line.h"
+
+/* Who switches an RS-485 transmitter on and off. */
+enum direction { DIRECTION_ADAPTER, DIRECTION_KERNEL, DIRECTION_RTS };
+enum rts_level { RTS_HIGH, RTS_LOW };
+
+struct link_settings {
+    const char *device; /* a path, or tcp://HOST:PORT */
+    struct line_settings line;
+    enum direction direction;
+    enum rts_level rts_on_send;
+    usec_t rts_before_us, rts_after_us;
+};
+
+/* None is called from inside opening, `send` or `close`. A callback may not close the link. */
+struct link_events {
+    void (*up)(void *context);
+
+    /* After losing the device, and whenever the reason why it will not open changes. The link
+     * keeps trying. */
+    void (*down)(void *context, const char *reason);
+
+    void (*received)(void *context, const uint8_t *bytes, size_t length);
+
+    /* The frame that `send` could not vouch for has left, or at least is with the kernel. If that
+     * takes too long the link goes down instead. */
+    void (*drained)(void *context);
+};
+
+struct link;
+
+struct link_ops {
+    /* Starts one frame on a link that is up. Returns true if it will have left after its wire time,
+     * and false if `drained` or `down` will follow. */
+    bool (*send)(struct link *link, const uint8_t *bytes, size_t length);
+
+    /* Delivers input that has arrived but that the loop has not yet seen. */
+    void (*poll)(struct link *link);
+
+    /* Closes the device and frees the link. */
+    void (*close)(struct link *link);
+};
+
+/* The first member of each kind of link. */
+struct link {
+    const struct link_ops *ops;
+};
+
+/* Makes a link, which starts down and soon reports `up` or `down`. It copies the settings. */
+typedef struct link *link_open_fn(void *opener, const char *port_name,
+                                  const struct link_settings *settings,
+                                  const struct link_events *events, void *context);
+
+#endif

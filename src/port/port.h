@@ -1,0 +1,18 @@
+/* Links to real devices: serial ports, pseudo-terminals and TCP device servers. */
+#ifndef SIGNBUS_PORT_PORT_H
+#define SIGNBUS_PORT_PORT_H
+
+#include "base/error.h"
+#include "base/loop.h"
+#include "port/link.h"
+
+/* Never fails: a device that cannot be opened is tried again until the link is closed. */
+struct link *port_open(struct loop *loop, const struct link_settings *settings,
+                       const struct link_events *events, void *context);
+
+bool port_is_tcp(const char *device);
+
+/* Whether `device` is well formed. Opens nothing and looks nothing up. */
+bool port_check_device(const char *device, struct error *error);
+
+#endif

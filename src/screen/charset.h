@@ -1,0 +1,22 @@
+/* The characters that a display has. */
+#ifndef SIGNBUS_SCREEN_CHARSET_H
+#define SIGNBUS_SCREEN_CHARSET_H
+
+#include <stdint.h>
+
+/* Codes 20 to 7E are ASCII, less `reserved`. No other code below 80 ever reaches a cell. */
+struct charset {
+    const uint16_t *upper; /* the code points of codes 80 and up; 0 where there is none */
+    int upper_count;
+    char reserved; /* an ASCII character that the protocol uses for itself, or 0 */
+};
+
+extern const struct charset charset_ascii;
+
+/* The display's code for a code point, or 0 if it has none. */
+uint8_t charset_encode(const struct charset *charset, int32_t code_point);
+
+/* The code point of one of the display's codes. */
+int32_t charset_decode(const struct charset *charset, uint8_t code);
+
+#endif

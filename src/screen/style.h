@@ -1,0 +1,19 @@
+/* How a message asks for its text to be set. */
+#ifndef SIGNBUS_SCREEN_STYLE_H
+#define SIGNBUS_SCREEN_STYLE_H
+
+/* UTF-8 text in one style. "\n" starts a row. */
+struct span {
+    const char *text;
+    unsigned style;
+};
+
+/* An unset alignment is the field's own, or else left. */
+enum align { ALIGN_UNSET = -1, ALIGN_LEFT, ALIGN_CENTER, ALIGN_RIGHT };
+enum overflow { OVERFLOW_PAGE, OVERFLOW_SCROLL, OVERFLOW_TRUNCATE, OVERFLOW_ERROR };
+
+/* The public words, in the order of the enums. Each list ends with NULL. */
+extern const char *const align_names[];
+extern const char *const overflow_names[];
+
+#endif

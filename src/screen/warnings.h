@@ -1,0 +1,21 @@
+/* Ways in which a display will differ from what was asked. All zero is an empty list. */
+#ifndef SIGNBUS_SCREEN_WARNINGS_H
+#define SIGNBUS_SCREEN_WARNINGS_H
+
+#include <stddef.h>
+
+#include "base/macros.h"
+
+#define WARNINGS_MAX 8
+
+struct warnings {
+    char *lines[WARNINGS_MAX];
+    size_t count;
+};
+
+/* Adds a line that is safe to print, unless it is there already. The last line of a full list says
+ * that there are more. `warnings` may be NULL. */
+void warnings_add(struct warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);
+void warnings_release(struct warnings *warnings);
+
+#endif

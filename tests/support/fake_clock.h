@@ -1,0 +1,25 @@
+/* A clock that moves only when a test says so, with its timer queue. */
+#ifndef SIGNBUS_TESTS_FAKE_CLOCK_H
+#define SIGNBUS_TESTS_FAKE_CLOCK_H
+
+#include "base/timers.h"
+
+struct fake_clock {
+    usec_t now;
+    usec_t wall_offset_us; /* change this to set the wall clock */
+    struct clock clock;
+    struct timers *timers;
+};
+
+/* The wall clock starts at 2026-01-01 00:00:00 UTC. */
+void fake_clock_init(struct fake_clock *fake);
+void fake_clock_release(struct fake_clock *fake);
+
+/* Moves to the next timer and fires it. Returns false, without moving, if none is due by `limit`.
+ */
+bool fake_clock_step(struct fake_clock *fake, usec_t limit);
+
+/* Lets time pass, firing each timer at its exact moment. */
+void fake_clock_advance(struct fake_clock *fake, usec_t duration_us);
+
+#endif

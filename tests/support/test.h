@@ -1,0 +1,15 @@
+/* Every unit test program defines test_suite(); main.c runs it. */
+#ifndef SIGNBUS_TESTS_TEST_H
+#define SIGNBUS_TESTS_TEST_H
+
+#include <check.h>
+#include <string.h>
+
+#include "base/macros.h"
+
+Suite *test_suite(void);
+
+#define assert_contains(text, part)                                                                \
+    ck_assert_msg(strstr((text), (part)), "\"%s\" lacks \"%s\"", (text), (part))
+
+#endif
