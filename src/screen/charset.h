@@ -2,6 +2,7 @@
 #ifndef SIGNBUS_SCREEN_CHARSET_H
 #define SIGNBUS_SCREEN_CHARSET_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Codes 20 to 7E are ASCII, less `reserved`. No other code below 80 ever reaches a cell. */
@@ -16,7 +17,12 @@ extern const struct charset charset_ascii;
 /* The display's code for a code point, or 0 if it has none. */
 uint8_t charset_encode(const struct charset *charset, int32_t code_point);
 
-/* The code point of one of the display's codes. */
+/* The code point of one of the display's codes; U+FFFD for a code that it lacks. */
 int32_t charset_decode(const struct charset *charset, uint8_t code);
+
+static inline bool charset_has_ascii(const struct charset *charset, int32_t code_point)
+{
+    return code_point >= ' ' && code_point <= '~' && code_point != charset->reserved;
+}
 
 #endif

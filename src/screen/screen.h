@@ -24,6 +24,8 @@ struct cell {
     uint8_t style;
 };
 
+#define CELL_BLANK ((struct cell){' ', 0})
+
 /* What a display can show. */
 struct screen_format {
     int rows, columns;             /* both 0 if it takes no text */
@@ -59,6 +61,8 @@ struct cell *screen_row(const struct screen *screen, int page, int row);
  * each character: the sum of its bold, blink and reverse bits. */
 void screen_row_text(const struct screen *screen, int page, int row, const struct charset *charset,
                      struct buffer *text, struct buffer *styles);
+
+void cells_fill(struct cell *cells, size_t count, struct cell with);
 
 static inline bool cell_equal(struct cell a, struct cell b)
 {

@@ -1,0 +1,39 @@
+#include "screen/warnings.h"
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/text.h"
+
+#define LINE_SIZE 512
+
+void warnings_add(struct warnings *warnings, const char *format, ...)
+{
+    char raw[LINE_SIZE + 4], line[LINE_SIZE];
+    va_list arguments;
+
+    if (!warnings || warnings->count == WARNINGS_MAX)
+        return;
+    va_start(arguments, format);
+    vsnprintf(raw, sizeof(raw), format, arguments);
+    va_end(arguments);
+    text_escape_into(line, sizeof(line), raw);
+
+    for (size_t i = 0; i < warnings->count; i++) {
+        if (strcmp(warnings->lines[i], line) == 0)
+            return;
+    }
+    bool is_last = warnings->count == WARNINGS_MAX - 1;
+    warnings->lines[warnings->count++] = xstrdup(is_last ? "there are more warnings" : line);
+}
+
+void warnings_release(struct warnings *warnings)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        free(warnings->lines[i]);
+    *warnings = (struct warnings){0};
+}
