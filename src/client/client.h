@@ -1,0 +1,49 @@
+/* One connection to the daemon. No call waits past its deadline, so a deadline of TIME_SOON suits
+ * an event loop; session.h does that wiring. */
+#ifndef SIGNBUS_CLIENT_CLIENT_H
+#define SIGNBUS_CLIENT_CLIENT_H
+
+#include <jansson.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+
+struct client;
+
+enum client_outcome { CLIENT_MESSAGE, CLIENT_TIMEOUT, CLIENT_LOST };
+
+/* `chosen` unless it is NULL, else $SIGNBUS_SOCKET, else the default. */
+const char *client_socket_path(const char *chosen);
+
+/* Returns NULL on failure; the error says what to try. */
+struct client *client_connect(const char *path, usec_t deadline, struct error *error);
+void client_close(struct client *client);
+int client_fd(const struct client *client);
+
+/* Sends a request, or keeps what the socket will not take yet. Takes over `params`, which may be
+ * NULL. Returns the request's id, or 0 if it is longer than the daemon accepts. */
+json_int_t client_send(struct client *client, const char *method, json_t *params,
+                       struct error *error);
+
+/* How many bytes are still to be sent. client_receive() sends them. */
+size_t client_unsent(const struct client *client);
+
+/* Gives the next reply or notification, which the caller owns. Sets the error unless it does. */
+enum client_outcome client_receive(struct client *client, usec_t deadline, json_t **message,
+                                   struct error *error);
+
+/* Sends a request and returns its whole reply, with "result" or "error", dropping any other
+ * message that comes first. Returns NULL if none came. Takes over `params`. */
+json_t *client_call(struct client *client, const char *method, json_t *params, usec_t deadline,
+                    struct error *error);
+
+/* A string member of an object; "" if there is none. */
+const char *member_text(const json_t *object, const char *name);
+
+/* A number member of an object; 0 if there is none. */
+double member_number(const json_t *object, const char *name);
+
+/* A reply such as the daemon gives to a request that it refuses. */
+json_t *client_refusal(int code, const char *message);
+
+#endif
