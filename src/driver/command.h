@@ -47,7 +47,7 @@ struct value {
     int number; /* an integer, or a choice's value */
     const char *text;
     const json_t *steps;
-    size_t length;
+    size_t length; /* in characters, bytes or steps */
     uint8_t bytes[ARGUMENT_BYTES_MAX];
 };
 
@@ -61,5 +61,19 @@ bool command_build(const struct driver *driver, const void *settings, const char
 
 /* The display's commands, as the `commands` method gives them. The caller owns the array. */
 json_t *command_list(const struct driver *driver, const void *settings);
+
+/* Where commands come from, and what becomes of one that has passed its checks. */
+struct command_runner {
+    void (*commands)(const void *settings, command_offer_fn *offer, void *context);
+    const void *settings;
+    bool (*run)(void *context, const struct command *command, const struct value *values,
+                struct error *error);
+    void *context;
+};
+
+/* For a driver's `encode`: checks and runs each step of an ARGUMENT_STEPS value, and stops at the
+ * first that fails, which the error names. */
+bool command_run_steps(const struct command_runner *runner, const struct value *steps,
+                       struct error *error);
 
 #endif

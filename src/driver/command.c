@@ -1,0 +1,191 @@
+#include "driver/command.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/alloc.h"
+#include "base/text.h"
+#include "driver/argument.h"
+#include "driver/driver.h"
+
+static size_t count_arguments(const struct command *command)
+{
+    size_t count = 0;
+
+    while (count < COMMAND_ARGUMENTS_MAX && command->arguments[count].name)
+        count++;
+    return count;
+}
+
+/* The names that would have been right, for an error about one that is not. */
+struct alternatives {
+    struct nearest nearest;
+    struct buffer names;
+};
+
+static void add_alternative(struct alternatives *alternatives, const char *name)
+{
+    nearest_offer(&alternatives->nearest, name);
+    buffer_join(&alternatives->names, ", ", name);
+}
+
+/* Releases the alternatives, and returns false. */
+static bool refuse_name(const char *kind, struct alternatives *alternatives, struct error *error)
+{
+    error_format(error, "there is no %s '%.60s'", kind, alternatives->nearest.typed);
+    if (alternatives->nearest.best)
+        error_format(error, "%s (did you mean %s?)", error->text, alternatives->nearest.best);
+    if (alternatives->names.length > 0)
+        error_format(error, "%s; the choices are %s", error->text, alternatives->names.data);
+    else
+        error_format(error, "%s; it takes none", error->text);
+    buffer_release(&alternatives->names);
+    return false;
+}
+
+static bool check_argument_name(const struct command *command, const char *name,
+                                struct error *error)
+{
+    struct alternatives alternatives = {.nearest.typed = name};
+    size_t count = count_arguments(command);
+
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(command->arguments[i].name, name) == 0)
+            return true;
+    }
+    for (size_t i = 0; i < count; i++)
+        add_alternative(&alternatives, command->arguments[i].name);
+    return refuse_name("argument", &alternatives, error);
+}
+
+static bool check_and_run(const struct command_runner *runner, const struct command *command,
+                          const json_t *arguments, struct error *error)
+{
+    struct value values[COMMAND_ARGUMENTS_MAX] = {{0}};
+    size_t count = count_arguments(command);
+    const char *name;
+    json_t *given;
+    bool is_good = true;
+
+    if (arguments && !json_is_object(arguments) && !json_is_null(arguments))
+        return error_set(error, "args must be an object of names and values");
+    json_object_foreach ((json_t *)arguments, name, given) {
+        if (!check_argument_name(command, name, error))
+            return false;
+    }
+    for (size_t i = 0; is_good && i < count; i++) {
+        given = json_object_get(arguments, command->arguments[i].name);
+        is_good = argument_check(&command->arguments[i], given, &values[i], error);
+    }
+    is_good = is_good && runner->run(runner->context, command, values, error);
+    for (size_t i = 0; i < count; i++)
+        argument_release(&values[i]);
+    return is_good;
+}
+
+struct search {
+    const struct command_runner *runner;
+    const char *name;
+    const json_t *arguments;
+    struct error *error;
+    bool is_found, is_good;
+};
+
+/* An offered command lives only as long as this call, so all the work is done here. */
+static void run_if_named(void *context, const struct command *command)
+{
+    struct search *search = context;
+
+    if (search->is_found || strcasecmp(command->name, search->name) != 0)
+        return;
+    search->is_found = true;
+    search->is_good = check_and_run(search->runner, command, search->arguments, search->error);
+    if (!search->is_good)
+        error_format(search->error, "%s: %s", command->name, search->error->text);
+}
+
+static void offer_alternative(void *context, const struct command *command)
+{
+    add_alternative(context, command->name);
+}
+
+static bool run_named(const struct command_runner *runner, const char *name,
+                      const json_t *arguments, struct error *error)
+{
+    struct search search = {.runner = runner, .name = name, .arguments = arguments, .error = error};
+    struct alternatives alternatives = {.nearest.typed = name};
+
+    if (runner->commands) {
+        runner->commands(runner->settings, run_if_named, &search);
+        if (search.is_found)
+            return search.is_good;
+        runner->commands(runner->settings, offer_alternative, &alternatives);
+    }
+    return refuse_name("command", &alternatives, error);
+}
+
+static bool run_step(const struct command_runner *runner, const json_t *step, struct error *error)
+{
+    const char *name = json_string_value(json_object_get(step, "name"));
+    const json_t *arguments = json_object_get(step, "args");
+
+    if (!name || json_object_size(step) != (arguments ? 2 : 1))
+        return error_set(error, "write it as {\"name\": \"...\", \"args\": {...}}");
+    return run_named(runner, name, arguments, error);
+}
+
+bool command_run_steps(const struct command_runner *runner, const struct value *steps,
+                       struct error *error)
+{
+    for (size_t i = 0; i < json_array_size(steps->steps); i++) {
+        if (!run_step(runner, json_array_get(steps->steps, i), error))
+            return error_set(error, "step %zu: %s", i + 1, error->text);
+    }
+    return true;
+}
+
+struct build {
+    const struct driver *driver;
+    const void *settings;
+    struct frame_list *frames;
+};
+
+static bool encode(void *context, const struct command *command, const struct value *values,
+                   struct error *error)
+{
+    struct build *build = context;
+
+    return build->driver->encode(build->settings, command, values, build->frames, error);
+}
+
+bool command_build(const struct driver *driver, const void *settings, const char *name,
+                   const json_t *arguments, struct frame_list *frames, struct error *error)
+{
+    struct build build = {driver, settings, frames};
+    struct command_runner runner = {driver->commands, settings, encode, &build};
+
+    if (run_named(&runner, name, arguments, error))
+        return true;
+    frame_list_release(frames);
+    return false;
+}
+
+static void describe(void *list, const struct command *command)
+{
+    json_t *arguments = alloc_check(json_array());
+
+    for (size_t i = 0; i < count_arguments(command); i++)
+        json_array_append_new(arguments, argument_describe(&command->arguments[i]));
+    json_array_append_new(list,
+                          alloc_check(json_pack("{s:s, s:s, s:o}", "name", command->name, "summary",
+                                                command->summary, "args", arguments)));
+}
+
+json_t *command_list(const struct driver *driver, const void *settings)
+{
+    json_t *list = alloc_check(json_array());
+
+    if (driver->commands)
+        driver->commands(settings, describe, list);
+    return list;
+}
