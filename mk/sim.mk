@@ -1,1 +1,1 @@
-# sim
+EXTRA_DIST += tests/e2e/harness.py
