@@ -1,1 +1,9 @@
-# config
+libsignbus_a_SOURCES += \
+	src/config/config.h \
+	src/config/decode.c \
+	src/config/document.c \
+	src/config/keys.c \
+	src/config/node.c \
+	src/config/report.c \
+	src/config/source.h \
+	src/config/syntax.c

@@ -9,8 +9,11 @@
 #include "base/clock.h"
 #include "base/macros.h"
 
+/* The first three also hold after aliases are expanded. */
 #define CONFIG_SIZE_MAX (4 * 1024 * 1024)
 #define CONFIG_NODES_MAX 100000
+#define CONFIG_DEPTH_MAX 32
+#define CONFIG_ERRORS_MAX 100
 
 enum config_kind { CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAP };
 
@@ -18,22 +21,33 @@ enum config_kind { CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAP };
 struct config_node {
     enum config_kind kind;
     int line, column;                 /* from 1 */
+    unsigned merged;                  /* how many of a map's keys, the last, came through << */
     const char *text;                 /* a scalar's UTF-8; "" for other kinds */
     size_t count;                     /* of a list or map */
     const struct config_node **keys;  /* a map's keys, all scalars */
     const struct config_node **items; /* a list's items, or a map's values */
 };
 
-/* Every complaint about one file, each as "FILE:LINE:COLUMN: cause". Start with {.file = ...}. */
+/* The complaints about one file, each as "FILE:LINE:COLUMN: cause", once, in the order of the file.
+ * After CONFIG_ERRORS_MAX of them, a last line says that there are more. Start with
+ * {.file = ...}. */
 struct config_report {
     const char *file;
     char **errors;
     size_t count;
+    size_t complaints; /* rises with each one, even if it is a repeat or past the limit */
+    struct config_position *positions;
 };
 
 /* Complains about a node. */
 void config_error(struct config_report *report, const struct config_node *node, const char *format,
                   ...) PRINTF_LIKE(3, 4);
+
+/* The same for a place in the file; line 0 is the file as a whole. */
+void config_error_at(struct config_report *report, int line, int column, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+/* Leaves the report empty, and ready for the same file again. */
 void config_report_release(struct config_report *report);
 
 /* Owns the nodes. */
@@ -44,6 +58,8 @@ struct config_document;
 struct config_document *config_parse(const char *bytes, size_t length,
                                      struct config_report *report);
 struct config_document *config_load(const char *path, struct config_report *report);
+
+/* Top-level keys that start with "x-" are a place to define anchors, and are left out. */
 const struct config_node *config_root(const struct config_document *document);
 void config_destroy(struct config_document *document);
 
@@ -53,8 +69,14 @@ const struct config_node *config_find(const struct config_node *map, const char 
 /* The same, or the map itself: the place for a complaint about a key that may be missing. */
 const struct config_node *config_place(const struct config_node *map, const char *key);
 
-/* Whether two trees, either of which may be NULL, say the same wherever they stand. */
+/* Whether two trees, either of which may be NULL, say the same in the same order, wherever they
+ * stand. */
 bool config_equal(const struct config_node *a, const struct config_node *b);
+
+/* Whether a node is of this kind; if not, complains that `what` must be. Nothing, ~ and null pass
+ * for an empty list or map. */
+bool config_expect(const struct config_node *node, enum config_kind kind, const char *what,
+                   struct config_report *report);
 
 /* Each with the type of the member that receives it. */
 enum config_type {
@@ -84,8 +106,12 @@ struct config_section {
 };
 
 /* Reads a map whose keys come from several tables, and complains of any other key. An empty
- * scalar counts as an empty map. Returns whether every known key was good. */
+ * scalar counts as an empty map. A bad value leaves the default. Returns whether every known key
+ * was good. */
 bool config_read(const struct config_node *map, const struct config_section *sections, size_t count,
                  struct config_report *report);
+
+/* Whether two targets of one table hold the same values. */
+bool config_same_values(const struct config_key *keys, const void *a, const void *b);
 
 #endif

@@ -1,0 +1,177 @@
+#include <errno.h>
+#include <iconv.h>
+#include <string.h>
+#include <utf8proc.h>
+
+#include "config/source.h"
+
+#define DOS_END_OF_FILE 0x1A
+#define NO_BREAK_SPACE 0xA0
+#define LINE_SEPARATOR 0x2028
+#define PARAGRAPH_SEPARATOR 0x2029
+#define BYTE_ORDER_MARK 0xFEFF
+#define SNIFFED_MAX 256
+
+static int read_character(const char *at, const char *end, int32_t *character)
+{
+    return (int)utf8proc_iterate((const uint8_t *)at, end - at, character);
+}
+
+/* Without a mark, UTF-16 shows by the zero byte beside each ASCII character. */
+static const char *wide_encoding(const char *bytes, size_t length)
+{
+    static const struct {
+        const char *mark;
+        size_t length;
+        const char *encoding;
+    } marks[] = {{"\xFF\xFE\0\0", 4, "UTF-32LE"},
+                 {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+                 {"\xFF\xFE", 2, "UTF-16LE"},
+                 {"\xFE\xFF", 2, "UTF-16BE"}};
+    size_t pairs = MIN(length, SNIFFED_MAX) / 2, little = 0, big = 0;
+
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (length >= marks[i].length && memcmp(bytes, marks[i].mark, marks[i].length) == 0)
+            return marks[i].encoding;
+    }
+    for (size_t i = 0; i < pairs; i++) {
+        little += bytes[2 * i] && !bytes[2 * i + 1];
+        big += !bytes[2 * i] && bytes[2 * i + 1];
+    }
+    if (MAX(little, big) <= MAX(pairs / 8, 1))
+        return NULL;
+    return little > big ? "UTF-16LE" : "UTF-16BE";
+}
+
+/* A file with stray bytes is still UTF-8, though damaged, if it has a byte-order mark, or UTF-8 for
+ * accents or punctuation: nobody writes those byte pairs in Windows-1252. */
+static const char *narrow_encoding(const char *at, const char *end)
+{
+    bool has_stray_byte = false;
+
+    while (at < end) {
+        int32_t character;
+        int length = read_character(at, end, &character);
+
+        if (length > 1 && strchr("\xC2\xC3\xE2\xEF", *at))
+            return "UTF-8";
+        has_stray_byte |= length < 0;
+        at += MAX(length, 1);
+    }
+    return has_stray_byte ? "WINDOWS-1252" : "UTF-8";
+}
+
+/* Returns 0 or an errno value. `text` gets everything before the fault. */
+static int convert(const char *encoding, const char *bytes, size_t length, struct buffer *text)
+{
+    char *input = (char *)bytes;
+    int cause = E2BIG;
+
+    if (strcmp(encoding, "UTF-8") == 0) {
+        buffer_add(text, bytes, length);
+        return 0;
+    }
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return ENOTSUP;
+    while (cause == E2BIG) {
+        char chunk[4096], *output = chunk;
+        size_t room = sizeof(chunk);
+
+        cause = iconv(converter, &input, &length, &output, &room) == (size_t)-1 ? errno : 0;
+        buffer_add(text, chunk, sizeof(chunk) - room);
+    }
+    iconv_close(converter);
+    return cause;
+}
+
+/* What libyaml refuses without saying where, or counts as a line end where no editor does. */
+static bool is_forbidden(int32_t c)
+{
+    return (c < ' ' && c != '\t' && c != '\n') || (c >= 0x7F && c < NO_BREAK_SPACE) ||
+           c == LINE_SEPARATOR || c == PARAGRAPH_SEPARATOR || c == 0xFFFE || c == 0xFFFF;
+}
+
+/* Rewrites text in place; it can only get shorter. */
+struct tidier {
+    const char *from, *end;
+    char *to;
+    int line, column;
+    struct config_report *report;
+};
+
+/* Tabs on a blank line or before a comment mean nothing, but libyaml stops at them. */
+static void drop_harmless_tabs(struct tidier *tidier)
+{
+    const char *content = tidier->from + strspn(tidier->from, " \t");
+
+    if (!strchr("#\r\n", *content))
+        return;
+    for (; tidier->from < content; tidier->from++, tidier->column++) {
+        if (*tidier->from == ' ')
+            *tidier->to++ = ' ';
+    }
+}
+
+static bool tidy_character(struct tidier *tidier)
+{
+    int32_t c;
+    int length = read_character(tidier->from, tidier->end, &c);
+
+    if (length < 0) {
+        config_error_at(tidier->report, tidier->line, tidier->column,
+                        "byte %02X is not UTF-8, though other text in the file is: type this "
+                        "character again, and save the file as UTF-8",
+                        (uint8_t)*tidier->from);
+        return false;
+    }
+    tidier->from += length;
+    if (c == BYTE_ORDER_MARK || (c == DOS_END_OF_FILE && tidier->from == tidier->end))
+        return true;
+    if (c == '\r') {
+        tidier->from += *tidier->from == '\n';
+        c = '\n';
+    }
+    if (is_forbidden(c)) {
+        config_error_at(tidier->report, tidier->line, tidier->column,
+                        "control character U+%04X: %s", (unsigned)c,
+                        c ? "delete it" : "the file is damaged, or is not text");
+        return false;
+    }
+    /* Text pasted from a web page is often indented with no-break spaces. */
+    tidier->to += utf8proc_encode_char(c == NO_BREAK_SPACE ? ' ' : c, (uint8_t *)tidier->to);
+    tidier->line += c == '\n';
+    tidier->column = c == '\n' ? 1 : tidier->column + 1;
+    return true;
+}
+
+bool source_decode(const char *bytes, size_t length, struct buffer *text,
+                   struct config_report *report)
+{
+    if (length == 0)
+        return true;
+
+    const char *encoding = wide_encoding(bytes, length);
+    if (!encoding)
+        encoding = narrow_encoding(bytes, bytes + length);
+    int cause = convert(encoding, bytes, length, text);
+    struct tidier tidier = {.line = 1, .column = 1, .report = report};
+
+    if (text->length > 0) {
+        tidier.from = tidier.to = text->data;
+        tidier.end = text->data + text->length;
+        while (tidier.from < tidier.end) {
+            if (tidier.column == 1)
+                drop_harmless_tabs(&tidier);
+            if (tidier.from < tidier.end && !tidy_character(&tidier))
+                return false;
+        }
+        *tidier.to = '\0';
+        text->length = (size_t)(tidier.to - text->data);
+    }
+    if (cause)
+        config_error_at(report, tidier.line, tidier.column,
+                        "the file looks like %s, but %s: save it as UTF-8", encoding,
+                        cause == ENOTSUP ? "this system cannot convert that" : "not from here on");
+    return !cause;
+}

@@ -1,0 +1,113 @@
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "config/config.h"
+
+/* The errors and the line that says there are more. */
+#define LINES_MAX (CONFIG_ERRORS_MAX + 1)
+
+struct config_position {
+    int line, column;
+};
+
+static bool is_before(struct config_position a, struct config_position b)
+{
+    return a.line < b.line || (a.line == b.line && a.column < b.column);
+}
+
+static char *compose(const char *file, struct config_position position, const char *cause)
+{
+    struct buffer line = {0};
+
+    text_escape(&line, file);
+    if (position.line > 0)
+        buffer_printf(&line, ":%d:%d", position.line, position.column);
+    buffer_add_text(&line, ": ");
+    text_escape(&line, cause);
+    return buffer_take(&line);
+}
+
+static bool is_reported(const struct config_report *report, const char *line)
+{
+    for (size_t i = 0; i < report->count; i++) {
+        if (strcmp(report->errors[i], line) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void insert(struct config_report *report, struct config_position position, char *line)
+{
+    if (!report->errors) {
+        report->errors = xcalloc(LINES_MAX, sizeof(*report->errors));
+        report->positions = xcalloc(LINES_MAX, sizeof(*report->positions));
+    }
+    if (report->count == LINES_MAX)
+        free(report->errors[--report->count]);
+
+    size_t slot = report->count++;
+    for (; slot > 0 && is_before(position, report->positions[slot - 1]); slot--) {
+        report->errors[slot] = report->errors[slot - 1];
+        report->positions[slot] = report->positions[slot - 1];
+    }
+    report->errors[slot] = line;
+    report->positions[slot] = position;
+
+    if (report->count == LINES_MAX) {
+        free(report->errors[LINES_MAX - 1]);
+        report->errors[LINES_MAX - 1] = compose(report->file, report->positions[LINES_MAX - 1],
+                                                "more errors from here on are not listed");
+    }
+}
+
+PRINTF_LIKE(3, 0)
+static void complain(struct config_report *report, struct config_position position,
+                     const char *format, va_list arguments)
+{
+    struct error cause;
+
+    report->complaints++;
+    if (report->count == LINES_MAX && !is_before(position, report->positions[LINES_MAX - 1]))
+        return;
+    vsnprintf(cause.text, sizeof(cause.text), format, arguments);
+
+    /* A fault under an anchor is met again at every alias. */
+    char *line = compose(report->file, position, cause.text);
+    if (is_reported(report, line))
+        free(line);
+    else
+        insert(report, position, line);
+}
+
+void config_error(struct config_report *report, const struct config_node *node, const char *format,
+                  ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    complain(report, (struct config_position){node->line, node->column}, format, arguments);
+    va_end(arguments);
+}
+
+void config_error_at(struct config_report *report, int line, int column, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    complain(report, (struct config_position){line, column}, format, arguments);
+    va_end(arguments);
+}
+
+void config_report_release(struct config_report *report)
+{
+    for (size_t i = 0; i < report->count; i++)
+        free(report->errors[i]);
+    free(report->errors);
+    free(report->positions);
+    *report = (struct config_report){.file = report->file};
+}
