@@ -1,0 +1,24 @@
+/* This machine's serial ports, found through sysfs. No port is opened. */
+#ifndef SIGNBUS_PORT_LIST_H
+#define SIGNBUS_PORT_LIST_H
+
+#include <stddef.h>
+
+/* The strings are as the device and udev give them: escape them before printing. */
+struct port_info {
+    char *device;      /* /dev/ttyUSB0 */
+    char *description; /* "FTDI FT232R USB UART, serial A50285BI"; never NULL */
+    char *by_id;       /* the link that follows the adapter, or NULL */
+    char *by_path;     /* the link that follows the socket it is plugged into, or NULL */
+};
+
+struct port_list {
+    struct port_info *ports; /* in natural order: ttyUSB2 before ttyUSB10 */
+    size_t count;
+};
+
+/* `root` goes before /sys and /dev: "" for this machine. */
+struct port_list port_list_find(const char *root);
+void port_list_release(struct port_list *list);
+
+#endif

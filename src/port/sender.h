@@ -1,0 +1,51 @@
+/* Sees one frame at a time out of an open transport: RTS, short writes and the wait for the last
+ * bit. */
+#ifndef SIGNBUS_PORT_SENDER_H
+#define SIGNBUS_PORT_SENDER_H
+
+#include "base/buffer.h"
+#include "base/timers.h"
+#include "port/transport.h"
+
+/* How long past its wire time a frame may take to leave. */
+#define SENDER_STALL_US SECONDS(3)
+
+struct sender_events {
+    void (*drained)(void *owner);
+
+    /* May come from inside sender_send(). `cause` is an errno value or 0. */
+    void (*failed)(void *owner, enum loss loss, int cause);
+};
+
+enum sender_state {
+    SENDER_IDLE,
+    SENDER_LEADING, /* RTS is on, and the frame waits out rts_before */
+    SENDER_SENDING,
+    SENDER_TRAILING, /* the frame has left, and RTS waits out rts_after */
+};
+
+/* Embedded in its owner, who touches no member. */
+struct sender {
+    struct transport *transport;
+    const struct sender_events *events;
+    void *owner;
+    enum sender_state state;
+    struct buffer unwritten;
+    usec_t earliest_end;
+    usec_t deadline;
+    struct timer timer;
+};
+
+void sender_init(struct sender *sender, struct timers *timers, struct transport *transport,
+                 const struct sender_events *events, void *owner);
+
+/* As `send` in link.h. */
+bool sender_send(struct sender *sender, const uint8_t *bytes, size_t length);
+
+/* Calls `drained` now if the frame has left since the sender last looked. */
+void sender_check(struct sender *sender);
+
+/* Forgets the frame and frees the line. Call it before the transport is closed. */
+void sender_reset(struct sender *sender);
+
+#endif

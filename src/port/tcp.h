@@ -1,0 +1,13 @@
+/* The transport for a serial device server in raw mode. */
+#ifndef SIGNBUS_PORT_TCP_H
+#define SIGNBUS_PORT_TCP_H
+
+#include "base/loop.h"
+#include "port/transport.h"
+
+/* For each of the host's addresses. */
+#define TCP_CONNECT_TIMEOUT_US SECONDS(2)
+
+struct transport *tcp_create(struct loop *loop, struct timers *timers);
+
+#endif

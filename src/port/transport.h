@@ -1,0 +1,53 @@
+/* What differs between a serial port, a pseudo-terminal and a TCP connection. */
+#ifndef SIGNBUS_PORT_TRANSPORT_H
+#define SIGNBUS_PORT_TRANSPORT_H
+
+#include <sys/types.h>
+
+#include "base/error.h"
+#include "port/link.h"
+
+/* Why an open device is being closed. */
+enum loss { LOSS_NONE, LOSS_HANG_UP, LOSS_STALL };
+
+struct transport;
+
+/* None of these may keep the loop waiting. */
+struct transport_ops {
+    /* Leads to one call of `opened`, perhaps before it returns. */
+    void (*open)(struct transport *transport);
+
+    /* Like write(2). */
+    ssize_t (*write)(struct transport *transport, const uint8_t *bytes, size_t length);
+
+    /* Closes the device or gives up opening it. After a stall, what it has not sent is dropped. */
+    void (*close)(struct transport *transport, enum loss loss);
+
+    /* Words for a hang-up, whose `cause` is an errno value or 0, or for a stall. */
+    void (*explain)(const struct transport *transport, enum loss loss, int cause,
+                    struct error *reason);
+
+    /* Frees a transport that is closed. */
+    void (*destroy)(struct transport *transport);
+
+    /* The rest is used only while `has_uart` is set. */
+    void (*set_rts)(struct transport *transport, enum rts_level level);
+    bool (*is_clear_to_send)(struct transport *transport);
+    bool (*is_empty)(struct transport *transport); /* the last bit has left */
+};
+
+/* The first member of each kind of transport. */
+struct transport {
+    const struct transport_ops *ops;
+
+    /* While open: a non-blocking descriptor, from which read(2) returns 0 only at a hang-up. */
+    int fd;
+    bool has_uart;
+
+    /* Filled in by the owner before the first `open`. `failure` is NULL on success. */
+    const struct link_settings *settings;
+    void (*opened)(void *owner, const char *failure);
+    void *owner;
+};
+
+#endif
