@@ -6,4 +6,9 @@ libsignbus_a_SOURCES += \
 	src/config/node.c \
 	src/config/report.c \
 	src/config/source.h \
-	src/config/syntax.c
+	src/config/syntax.c \
+	src/gateway/site.c src/gateway/site.h \
+	src/gateway/site_display.c \
+	src/gateway/site_group.c \
+	src/gateway/site_port.c \
+	src/gateway/site_reader.h

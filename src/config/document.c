@@ -11,6 +11,8 @@
 #include "base/names.h"
 #include "config/source.h"
 
+#define MERGE_TAG "tag:yaml.org,2002:merge"
+
 struct config_document {
     const struct config_node *root;
     struct obstack memory;
@@ -241,10 +243,22 @@ static struct anchor *open_anchor(struct builder *builder, const char *name)
     return anchor;
 }
 
+/* Other tags are text that lacks quotes: "idle: !!! Stop" would lose its first word. */
+static bool is_standard_tag(const char *tag)
+{
+    static const char *const tags[] = {YAML_STR_TAG,  YAML_INT_TAG, YAML_FLOAT_TAG, YAML_BOOL_TAG,
+                                       YAML_NULL_TAG, YAML_SEQ_TAG, YAML_MAP_TAG,   MERGE_TAG};
+
+    for (size_t i = 0; i < COUNT_OF(tags); i++) {
+        if (strcmp(tag, tags[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
 /* Sets the node's kind from the event, and returns its anchor, if it has one. */
 static struct anchor *open_node(struct builder *builder, struct config_node *node)
 {
-    static const char standard_tags[] = "tag:yaml.org,2002:";
     const yaml_event_t *event = &builder->event;
     const yaml_char_t *anchor, *tag;
 
@@ -261,8 +275,7 @@ static struct anchor *open_node(struct builder *builder, struct config_node *nod
         anchor = event->data.mapping_start.anchor;
         tag = event->data.mapping_start.tag;
     }
-    /* Otherwise "idle: !Stop now" would lose its first word. */
-    if (tag && strncmp((const char *)tag, standard_tags, strlen(standard_tags)) != 0)
+    if (tag && !is_standard_tag((const char *)tag))
         config_error(builder->report, node,
                      "YAML gives '!' a meaning at the start of a value: put the value in quotes");
     return anchor ? open_anchor(builder, (const char *)anchor) : NULL;

@@ -51,6 +51,9 @@ struct site {
     struct config_document *document;
 };
 
+/* The keys at the top of the file, and through `children` all others but the drivers'. */
+extern const struct config_key site_keys[];
+
 /* These return NULL if they have added anything to the report. */
 struct site *site_load(const char *path, struct config_report *report);
 struct site *site_parse(const char *bytes, size_t length, struct config_report *report);
