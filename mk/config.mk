@@ -12,3 +12,8 @@ libsignbus_a_SOURCES += \
 	src/gateway/site_group.c \
 	src/gateway/site_port.c \
 	src/gateway/site_reader.h
+
+libtest_a_SOURCES += tests/support/report.c tests/support/report.h
+UNIT_TESTS += tests/unit/test_config tests/unit/test_config_keys
+tests_unit_test_config_LDADD = $(TEST_LDADD)
+tests_unit_test_config_keys_LDADD = $(TEST_LDADD)
