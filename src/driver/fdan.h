@@ -7,6 +7,7 @@
 #define FDAN_BROADCAST 0
 #define FDAN_CHANNELS 8
 #define FDAN_LINES_MAX 3
+#define FDAN_COLUMNS_MAX 20 /* on one channel */
 #define FDAN_POSITION_MAX 99
 
 enum fdan_board { FDAN_FDS23, FDAN_FDS25, FDAN_FDS18, FDAN_FDS28, FDAN_FDS15 };

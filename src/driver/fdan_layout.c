@@ -1,7 +1,7 @@
 /* Which channel of an FDAN controller shows which part of the screen. */
 #include "driver/fdan.h"
 
-#define SIDE_MAX (FDAN_CHANNELS * FDAN_POSITION_MAX)
+#define SIDE_MAX (FDAN_CHANNELS * FDAN_COLUMNS_MAX)
 
 struct board {
     int rows, columns;
@@ -24,7 +24,7 @@ const struct config_key fdan_panel_keys[] = {
     {PANEL_KEY(row, SIDE_MAX), .fallback = "1"},
     {PANEL_KEY(column, SIDE_MAX), .fallback = "1"},
     {PANEL_KEY(rows, FDAN_LINES_MAX)},
-    {PANEL_KEY(columns, FDAN_POSITION_MAX)},
+    {PANEL_KEY(columns, FDAN_COLUMNS_MAX)},
     {PANEL_KEY(position, FDAN_POSITION_MAX)},
     {0},
 };
@@ -83,7 +83,7 @@ static bool add_panel(struct fdan_settings *fdan, const struct config_node *node
     const struct board *board = &boards[fdan->board];
     const char *board_name = fdan_board_names[fdan->board];
     struct fdan_panel panel = {.rows = board->rows, .columns = full_width(board)};
-    size_t complaints = report->count;
+    size_t complaints = report->complaints;
 
     if (!config_read(node, &(struct config_section){fdan_panel_keys, &panel}, 1, report))
         return false;
@@ -109,7 +109,7 @@ static bool add_panel(struct fdan_settings *fdan, const struct config_node *node
             config_error(report, node, "channel %d overlaps channel %d; set its row or column",
                          panel.channel, fdan->panels[i].channel);
     }
-    if (report->count > complaints)
+    if (report->complaints > complaints)
         return false;
     /* There is room, since no channel comes twice. */
     fdan->panels[fdan->panel_count++] = panel;

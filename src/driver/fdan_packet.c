@@ -21,7 +21,10 @@ enum {
 #define RECORD_OVERHEAD 6 /* STX, channel, line, two digits of position, ETX */
 
 /* Each cell may take a flash quote, a bold quote and its code; the record ends with a quote. */
-#define TEXT_MAX (3 * FDAN_POSITION_MAX + 1)
+#define TEXT_MAX (3 * FDAN_COLUMNS_MAX + 1)
+
+/* What a line of one channel can take at worst: a record for every other cell. */
+#define STRIP_MAX (TEXT_MAX + (RECORD_OVERHEAD + 1) * FDAN_COLUMNS_MAX / 2)
 
 #define GAP_US MILLISECONDS(5)
 #define CLEARING_GAP_US MILLISECONDS(15)
@@ -38,7 +41,7 @@ struct packet {
     struct frame *frame;
     int command;
     size_t text_bytes;
-    bool overflowed; /* a record has been left for the next packet */
+    bool overflowed; /* some of the screen has been left for the next packet */
 };
 
 /* One line of one channel. */
@@ -151,22 +154,16 @@ static usec_t record_cost_us(const struct fdan_settings *fdan, const struct stri
            (usec_t)length * gap_per_text_byte_us(fdan);
 }
 
-/* Adds a record for some cells of a strip, unless the packet is full. */
-static bool add_run(struct packet *packet, const struct strip *strip, int start, int end)
+static void add_run(struct packet *packet, const struct strip *strip, int start, int end)
 {
     uint8_t text[TEXT_MAX];
     size_t length = encode_text(packet->fdan, strip->wanted, start, end, text);
     int position = strip->panel->position + start;
 
-    if (packet->frame->length + RECORD_OVERHEAD + length + 1 > FRAME_MAX) {
-        packet->overflowed = true;
-        return false;
-    }
     /* The left half is on the channel to the left, and goes to this one's hidden position. */
     if (strip->wanted[start].style & STYLE_RIGHT_HALF)
         position--;
     packet_add_record(packet, strip->panel->channel, strip->line, position, text, length);
-    return true;
 }
 
 /* From `start`, the first cell of a strip that has changed, or has not. Both halves of a bold
@@ -181,7 +178,7 @@ static int find_cell(const struct strip *strip, const struct cell *known, int st
 
 /* Adds the changed runs of a strip, joined wherever writing the cells between two of them again is
  * quicker than starting another record. */
-static bool add_changes(struct packet *packet, const struct strip *strip, const struct cell *known)
+static void add_changes(struct packet *packet, const struct strip *strip, const struct cell *known)
 {
     const struct fdan_settings *fdan = packet->fdan;
     int start = find_cell(strip, known, 0, true);
@@ -194,13 +191,11 @@ static bool add_changes(struct packet *packet, const struct strip *strip, const 
         if (next == next_end || record_cost_us(fdan, strip, start, next_end) >
                                     record_cost_us(fdan, strip, start, end) +
                                         record_cost_us(fdan, strip, next, next_end)) {
-            if (!add_run(packet, strip, start, end))
-                return false;
+            add_run(packet, strip, start, end);
             start = next;
         }
         end = next_end;
     }
-    return true;
 }
 
 /* Adds what differs in one row of the screen. `known` becomes what it will be after the packet. */
@@ -213,9 +208,14 @@ static void add_row(struct packet *packet, int row, const struct cell *wanted, s
         int left = panel->column - 1;
         struct strip strip = {panel, row + 1 - (panel->row - 1), wanted + left};
 
-        if (strip.line >= 1 && strip.line <= panel->rows &&
-            add_changes(packet, &strip, known + left))
-            memcpy(known + left, strip.wanted, (size_t)panel->columns * sizeof(*known));
+        if (strip.line < 1 || strip.line > panel->rows)
+            continue;
+        if (packet->frame->length + STRIP_MAX >= FRAME_MAX) {
+            packet->overflowed = true;
+            return;
+        }
+        add_changes(packet, &strip, known + left);
+        memcpy(known + left, strip.wanted, (size_t)panel->columns * sizeof(*known));
     }
 }
 
@@ -237,10 +237,8 @@ static struct packet write_changes(const struct fdan_settings *fdan, const struc
         if (!row_differs(wanted, known, columns))
             continue;
         /* Nothing has confirmed the rest of the row. */
-        if (fdan->address == FDAN_BROADCAST) {
-            for (int i = 0; i < columns; i++)
-                known[i].code = CELL_UNKNOWN;
-        }
+        if (fdan->address == FDAN_BROADCAST)
+            cells_fill(known, (size_t)columns, (struct cell){CELL_UNKNOWN, 0});
         add_row(&packet, row, wanted, known);
     }
     packet_close(&packet);
@@ -251,11 +249,10 @@ static struct packet clear_and_write(const struct fdan_settings *fdan, const str
                                      struct frame *frame)
 {
     struct packet packet = packet_open(fdan, CLEAR_AND_WRITE, "clear and write", frame);
-    struct cell blank[FDAN_CHANNELS * FDAN_POSITION_MAX];
+    struct cell blank[FDAN_CHANNELS * FDAN_COLUMNS_MAX];
 
     for (int row = 0; row < wanted->rows; row++) {
-        for (int i = 0; i < wanted->columns; i++)
-            blank[i] = (struct cell){.code = ' '};
+        cells_fill(blank, (size_t)wanted->columns, CELL_BLANK);
         add_row(&packet, row, screen_row(wanted, 0, row), blank);
     }
     if (packet.text_bytes == 0)

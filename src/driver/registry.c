@@ -1,8 +1,12 @@
 #include "driver/driver.h"
 
 extern const struct driver fdan_driver;
+extern const struct driver mda485_driver;
+extern const struct driver walldisplay_driver;
 
 const struct driver *const drivers[] = {
     &fdan_driver,
+    &mda485_driver,
+    &walldisplay_driver,
     NULL,
 };
