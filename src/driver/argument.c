@@ -1,6 +1,8 @@
 #include "driver/argument.h"
 
+#include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -19,6 +21,11 @@ static const struct {
     [ARGUMENT_STEPS] = {"steps", "an array of ", " steps, each {\"name\": ..., \"args\": {...}}"},
 };
 
+static bool is_one_byte(const struct argument *argument)
+{
+    return argument->type == ARGUMENT_HEX && argument->minimum == 1 && argument->maximum == 1;
+}
+
 /* Puts what the argument takes after the cause, which is in the error already. */
 static bool explain(const struct argument *argument, struct error *error)
 {
@@ -27,6 +34,8 @@ static bool explain(const struct argument *argument, struct error *error)
     if (argument->type == ARGUMENT_CHOICE) {
         for (const struct choice *choice = argument->choices; choice->name; choice++)
             buffer_join(&valid, choice[1].name ? ", " : " or ", choice->name);
+    } else if (is_one_byte(argument)) {
+        buffer_add_text(&valid, "00 to FF");
     } else {
         buffer_printf(&valid, "%s%d", types[argument->type].before, argument->minimum);
         if (argument->maximum > argument->minimum || argument->type == ARGUMENT_INTEGER)
@@ -95,6 +104,30 @@ static bool check_text(const struct argument *argument, const char *text, struct
     return check_length(argument, value->length, error);
 }
 
+bool command_parse_byte(const char *text, uint8_t *byte, struct error *error)
+{
+    const char *digits = text + strspn(text, " ");
+    char *end;
+    unsigned long number = strtoul(digits, &end, 16);
+
+    end += *end == 'h' || *end == 'H';
+    if (!isxdigit((unsigned char)*digits) || end[strspn(end, " ")] || number > UINT8_MAX)
+        return error_set(error, "'%.60s' is not one byte in hex (such as 9F)", text);
+    *byte = (uint8_t)number;
+    return true;
+}
+
+static bool check_hex(const struct argument *argument, const char *text, struct value *value,
+                      struct error *error)
+{
+    if (is_one_byte(argument)) {
+        value->length = 1;
+        return command_parse_byte(text, value->bytes, error);
+    }
+    return parse_hex(text, value->bytes, sizeof(value->bytes), &value->length, error) &&
+           check_length(argument, value->length, error);
+}
+
 /* Takes over the reference to `steps`. */
 static bool check_steps(const struct argument *argument, json_t *steps, struct value *value,
                         struct error *error)
@@ -120,8 +153,7 @@ static bool check_typed(const struct argument *argument, const char *text, struc
     case ARGUMENT_TEXT:
         return check_text(argument, text, value, error);
     case ARGUMENT_HEX:
-        return parse_hex(text, value->bytes, sizeof(value->bytes), &value->length, error) &&
-               check_length(argument, value->length, error);
+        return check_hex(argument, text, value, error);
     case ARGUMENT_STEPS:
         break;
     }
@@ -143,7 +175,12 @@ static bool check_given(const struct argument *argument, const json_t *given, st
         return check_steps(argument, json_incref((json_t *)given), value, error);
     if (json_is_boolean(given) && argument->type == ARGUMENT_CHOICE)
         return check_choice(argument, json_is_true(given) ? "true" : "false", value, error);
-    /* As hex, the number 10 could mean 0A or 10. */
+    if (json_is_integer(given) && is_one_byte(argument)) {
+        if (json_integer_value(given) < 0 || json_integer_value(given) > UINT8_MAX)
+            return error_set(error, "this number does not fit in a byte");
+        value->bytes[value->length++] = (uint8_t)json_integer_value(given);
+        return true;
+    }
     if (!json_is_number(given) || argument->type == ARGUMENT_HEX)
         return error_set(error, "this is the wrong type of value");
 

@@ -51,7 +51,8 @@ struct value {
     uint8_t bytes[ARGUMENT_BYTES_MAX];
 };
 
-/* Called by a driver's `commands` for each command that the display has. */
+/* Called by a driver's `commands` for each command that the display has. The command and its
+ * detail need last only for this call; its name must last as long as the settings. */
 typedef void command_offer_fn(void *context, const struct command *command);
 
 /* Checks a request and turns it into frames. `arguments` is an object or NULL. On failure the
@@ -61,6 +62,10 @@ bool command_build(const struct driver *driver, const void *settings, const char
 
 /* The display's commands, as the `commands` method gives them. The caller owns the array. */
 json_t *command_list(const struct driver *driver, const void *settings);
+
+/* One byte as a manual prints it: 9F, 0x9F or 9Fh. An ARGUMENT_HEX of one byte takes these, and a
+ * JSON number. */
+bool command_parse_byte(const char *text, uint8_t *byte, struct error *error);
 
 /* Where commands come from, and what becomes of one that has passed its checks. */
 struct command_runner {
