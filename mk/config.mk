@@ -14,6 +14,7 @@ libsignbus_a_SOURCES += \
 	src/gateway/site_reader.h
 
 libtest_a_SOURCES += tests/support/report.c tests/support/report.h
-UNIT_TESTS += tests/unit/test_config tests/unit/test_config_keys
+UNIT_TESTS += tests/unit/test_config tests/unit/test_config_keys tests/unit/test_site
 tests_unit_test_config_LDADD = $(TEST_LDADD)
 tests_unit_test_config_keys_LDADD = $(TEST_LDADD)
+tests_unit_test_site_LDADD = $(TEST_LDADD)

@@ -8,6 +8,7 @@
 #include "base/alloc.h"
 #include "base/text.h"
 #include "gateway/site_reader.h"
+#include "port/endpoint.h"
 #include "port/port.h"
 
 #define TCP_LATENCY_US MILLISECONDS(100)
@@ -200,10 +201,12 @@ static char *plain_path(const char *path)
 
 char *site_device_identity(const char *device)
 {
+    struct endpoint endpoint;
+    struct error error;
     struct stat node;
 
-    if (port_is_tcp(device)) {
-        char *address = xstrdup(device);
+    if (port_is_tcp(device) && endpoint_parse(device, &endpoint, &error)) {
+        char *address = xasprintf("tcp %s %s", endpoint.host, endpoint.port);
 
         for (char *at = address; *at; at++)
             *at = (char)tolower((unsigned char)*at);
