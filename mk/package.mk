@@ -1,1 +1,1 @@
-# package
+EXTRA_DIST += scripts/setup

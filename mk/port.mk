@@ -9,3 +9,9 @@ libsignbus_a_SOURCES += \
 	src/port/tcp.c src/port/tcp.h \
 	src/port/tty.c src/port/tty.h \
 	src/port/uart.c src/port/uart.h
+
+libtest_a_SOURCES += tests/support/link_probe.c tests/support/link_probe.h
+UNIT_TESTS += tests/unit/test_port_keeper tests/unit/test_port_tcp tests/unit/test_port_tty
+tests_unit_test_port_keeper_LDADD = $(TEST_LDADD)
+tests_unit_test_port_tcp_LDADD = $(TEST_LDADD)
+tests_unit_test_port_tty_LDADD = $(TEST_LDADD)
