@@ -63,8 +63,8 @@ void board_destroy(struct board *board);
 /* Swaps the settings for an equal set at another address. */
 void board_rebind(struct board *board, const struct board_settings *settings);
 
-/* Copies and lays out a message, without changing the board. Returns NULL for an unknown field
- * and for text that does not fit under OVERFLOW_ERROR. */
+/* Copies and lays out a message, without changing the board. Returns NULL for an unknown field,
+ * for a display that takes no text, and for text that does not fit under OVERFLOW_ERROR. */
 struct message *message_create(const struct board *board, const struct message_spec *spec,
                                struct warnings *warnings, struct error *error);
 void message_destroy(struct message *message);
@@ -96,7 +96,7 @@ void board_remove(struct board *board, struct message *message);
 
 struct board_view {
     usec_t next;     /* when to render again, or TIME_NEVER */
-    int priority;    /* the highest on view, or that has just expired from view; 0 for idle text */
+    int priority;    /* the highest on view, or that has just been removed from view; 0 if idle */
     bool only_moved; /* since the last render, nothing has happened but steps of scrolling */
 };
 

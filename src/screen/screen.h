@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "base/buffer.h"
+#include "base/clock.h"
 #include "screen/charset.h"
 
 enum style {
@@ -32,6 +33,7 @@ struct screen_format {
     int pages;                     /* how many pages it can hold and turn by itself; at least 1 */
     unsigned styles;               /* those of bold, blink and reverse that it has */
     const struct charset *charset; /* static */
+    usec_t page_us;                /* how long it shows each of its own pages; 0 if unknown */
 };
 
 struct screen {

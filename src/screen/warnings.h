@@ -6,7 +6,7 @@
 
 #include "base/macros.h"
 
-#define WARNINGS_MAX 8
+#define WARNINGS_MAX 16
 
 struct warnings {
     char *lines[WARNINGS_MAX];

@@ -1,0 +1,84 @@
+#include "message/field.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "screen/number.h"
+
+static void explain_unknown(const struct board_settings *settings, const char *name,
+                            struct error *error)
+{
+    struct nearest nearest = {.typed = name};
+    struct buffer known = {0};
+
+    for (size_t i = 0; i < settings->field_count; i++) {
+        nearest_offer(&nearest, settings->fields[i].name);
+        buffer_join(&known, ", ", settings->fields[i].name);
+    }
+    if (settings->field_count == 0)
+        error_format(error, "there is no field \"%.64s\": the config gives this display no fields",
+                     name);
+    else if (nearest.best)
+        error_format(error, "there is no field \"%.64s\" (did you mean \"%s\"?); the fields are %s",
+                     name, nearest.best, known.data);
+    else
+        error_format(error, "there is no field \"%.64s\"; the fields are %s", name, known.data);
+    buffer_release(&known);
+}
+
+const struct field *field_find(const struct board_settings *settings, const char *name,
+                               struct error *error)
+{
+    for (size_t i = 0; i < settings->field_count; i++) {
+        if (strcmp(settings->fields[i].name, name) == 0)
+            return &settings->fields[i];
+    }
+    explain_unknown(settings, name, error);
+    return NULL;
+}
+
+unsigned field_style(const struct field *field, const struct run *run)
+{
+    double value = field->threshold_count ? number_value(run) : NAN;
+    unsigned style = 0;
+
+    for (size_t i = 0; i < field->threshold_count; i++) {
+        if (value > field->thresholds[i].above || value < field->thresholds[i].below)
+            style |= field->thresholds[i].style;
+    }
+    return style;
+}
+
+static struct run restyled(const struct run *run, size_t start, size_t end, unsigned styles)
+{
+    struct run copy = {0};
+
+    for (size_t at = start; at < end; at = run_next(run, at))
+        run_add(&copy, run->cells[at].code, run->cells[at].style | styles);
+    return copy;
+}
+
+void field_restyle(const struct field *field, struct run *run, unsigned styles,
+                   struct warnings *warnings)
+{
+    size_t start = 0, end = run->count;
+
+    /* Padding, as from printf's %6d, would leave no room for wider digits. */
+    if (styles & STYLE_BOLD) {
+        while (run_code(run, start) == ' ')
+            start++;
+        while (run_code(run, end - 1) == ' ')
+            end--;
+    }
+
+    struct run styled = restyled(run, start, end, styles);
+    if (styles & STYLE_BOLD && styled.count > (size_t)field->width) {
+        warnings_add(warnings, "the number is too wide for its threshold's bold, and is shown "
+                               "without it");
+        run_release(&styled);
+        styled = restyled(run, 0, run->count, styles & ~(unsigned)STYLE_BOLD);
+    }
+    run_release(run);
+    *run = styled;
+}

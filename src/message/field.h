@@ -1,0 +1,19 @@
+/* Finding a display's fields, and applying their thresholds. */
+#ifndef SIGNBUS_MESSAGE_FIELD_H
+#define SIGNBUS_MESSAGE_FIELD_H
+
+#include "message/board.h"
+#include "screen/run.h"
+
+/* Returns NULL, with an error that says which fields there are, for an unknown name. */
+const struct field *field_find(const struct board_settings *settings, const char *name,
+                               struct error *error);
+
+/* The styles of all the thresholds that a text passes; 0 unless it is a number. */
+unsigned field_style(const struct field *field, const struct run *run);
+
+/* Adds styles to a number. Bold is left out if the number would no longer fit the field's width. */
+void field_restyle(const struct field *field, struct run *run, unsigned styles,
+                   struct warnings *warnings);
+
+#endif

@@ -1,0 +1,21 @@
+/* The text of a display that has no message, with its clock. All zero is its first state. */
+#ifndef SIGNBUS_MESSAGE_IDLE_H
+#define SIGNBUS_MESSAGE_IDLE_H
+
+#include "message/message.h"
+
+struct idle {
+    struct message *message; /* NULL until it is first needed */
+    usec_t period_us;        /* how often the text can change; 0 if it is constant */
+    usec_t period_start;     /* the wall time that `message` stands for */
+};
+
+/* Brings the message up to date. Returns whether it has changed. */
+bool idle_update(struct idle *idle, const struct board_settings *settings, usec_t wall);
+
+/* The time until the text could next change, or TIME_NEVER. */
+usec_t idle_until_change(const struct idle *idle, usec_t wall);
+
+void idle_release(struct idle *idle);
+
+#endif

@@ -1,0 +1,27 @@
+/* The messages that have won their areas, in the order in which they are painted. */
+#ifndef SIGNBUS_MESSAGE_STACK_H
+#define SIGNBUS_MESSAGE_STACK_H
+
+#include "message/message.h"
+
+struct stack {
+    struct message *layers[BOARD_MESSAGES_MAX + 1]; /* the lowest first; one more for idle text */
+    size_t count;
+};
+
+/* Takes each area's winner, less the fields that a higher whole-display message hides. */
+void stack_build(struct stack *stack, struct message *const *messages, size_t count);
+
+/* The whole-display message, or NULL. */
+struct message *stack_base(const struct stack *stack);
+
+/* Slides a whole-display message under a stack that has none. */
+void stack_add_base(struct stack *stack, struct message *message);
+
+/* Whether any cell of a layer is left uncovered by those above it. */
+bool stack_shows(const struct stack *stack, size_t index);
+
+/* Paints the whole screen, with all the pages of a base that the display turns by itself. */
+void stack_draw(const struct stack *stack, struct screen *screen);
+
+#endif

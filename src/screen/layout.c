@@ -1,0 +1,386 @@
+#include "screen/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "screen/number.h"
+
+#define SCROLL_GAP 3  /* blank cells between the end of a scrolling row and its start */
+#define QUOTED_MAX 24 /* characters of a number, in a warning */
+#define VISIBLE_STYLES (STYLE_BOLD | STYLE_BLINK | STYLE_REVERSE | STYLE_RIGHT_HALF)
+
+static size_t line_end(const struct run *run, size_t at)
+{
+    while (at < run->count && run->cells[at].code != RUN_NEWLINE)
+        at++;
+    return at;
+}
+
+static bool is_gap(struct cell cell)
+{
+    return cell.code == ' ' && !(cell.style & (RUN_NO_BREAK | RUN_IN_NUMBER));
+}
+
+static size_t skip_gaps(const struct run *run, size_t at, size_t end)
+{
+    while (at < end && is_gap(run->cells[at]))
+        at++;
+    return at;
+}
+
+static size_t trim_gaps(const struct run *run, size_t start, size_t end)
+{
+    while (end > start && is_gap(run->cells[end - 1]))
+        end--;
+    return end;
+}
+
+void layout_trim(struct run *run)
+{
+    for (size_t at = run->count; at-- > 0;) {
+        if (run->cells[at].code == RUN_NEWLINE)
+            run->count = at;
+        else if (run->cells[at].code != ' ' || run->cells[at].style & STYLE_REVERSE)
+            break;
+    }
+}
+
+static void add_row(struct layout *layout, size_t start, size_t end)
+{
+    if (layout->row_count == layout->row_capacity) {
+        layout->row_capacity = MAX(4, layout->row_capacity + layout->row_capacity / 2);
+        layout->rows = xreallocarray(layout->rows, layout->row_capacity, sizeof(*layout->rows));
+    }
+    layout->rows[layout->row_count++] =
+        (struct layout_row){(uint32_t)start, (uint32_t)(end - start)};
+}
+
+/* Gives each line a row, and returns whether all are narrow enough for that. */
+static bool set_as_typed(struct layout *layout)
+{
+    bool fits = true;
+
+    layout->row_count = 0;
+    for (size_t start = 0, end; start <= layout->run.count; start = end + 1) {
+        end = line_end(&layout->run, start);
+        add_row(layout, start, end);
+        fits = fits && end - start <= (size_t)layout->place.width;
+    }
+    return fits;
+}
+
+static void quote_number(const struct run *run, size_t at, size_t end, struct buffer *quoted)
+{
+    for (; at < end && quoted->length < QUOTED_MAX; at = run_next(run, at))
+        buffer_add(quoted, &run->cells[at].code, 1);
+    if (at < end)
+        buffer_add_text(quoted, "...");
+}
+
+static void fill_with_hashes(struct cell *cells, size_t count, unsigned style)
+{
+    cells_fill(cells, count, (struct cell){'#', (uint8_t)(style & (STYLE_BLINK | STYLE_REVERSE))});
+}
+
+/* Ties the cells of each number together, and turns one that is wider than the place into a row's
+ * worth of hashes. The first of those is copied to `too_wide`. */
+static void bind_numbers(struct layout *layout, struct buffer *too_wide)
+{
+    struct run *run = &layout->run;
+    size_t width = (size_t)layout->place.width, kept = 0;
+
+    for (size_t at = 0, end; at < run->count; at = end) {
+        end = MAX(number_end(run, at), run_next(run, at));
+        bool is_number = end > run_next(run, at);
+        size_t length = MIN(end - at, width);
+
+        if (end - at > width) {
+            if (too_wide->length == 0)
+                quote_number(run, at, end, too_wide);
+            fill_with_hashes(run->cells + kept, length, run->cells[at].style);
+        } else if (kept < at) {
+            memmove(run->cells + kept, run->cells + at, length * sizeof(*run->cells));
+        }
+        for (size_t i = 1; is_number && i < length; i++)
+            run->cells[kept + i].style |= RUN_IN_NUMBER;
+        kept += length;
+    }
+    run->count = kept;
+}
+
+/* Where to break a word that goes on past `limit`: after a hyphen or slash if it has one, and never
+ * inside a number or a bold character. */
+static size_t break_word(const struct run *run, size_t start, size_t limit)
+{
+    size_t furthest = 0;
+
+    for (size_t at = limit; at > start; at--) {
+        uint8_t before = run->cells[at - 1].code;
+
+        if (run->cells[at].style & (RUN_IN_NUMBER | STYLE_RIGHT_HALF))
+            continue;
+        if ((before == '-' || before == '/') && at > run_next(run, start))
+            return at;
+        furthest = MAX(furthest, at);
+    }
+    return furthest;
+}
+
+/* Adds a row from the start of a line that is too wide, and returns where the rest starts. */
+static size_t wrap_row(struct layout *layout, size_t start, size_t end)
+{
+    const struct run *run = &layout->run;
+    size_t limit = start + (size_t)layout->place.width;
+    size_t word = skip_gaps(run, start, end);
+
+    for (size_t at = limit; at > word; at--) {
+        if (is_gap(run->cells[at])) {
+            add_row(layout, start, trim_gaps(run, start, at));
+            return skip_gaps(run, at, end);
+        }
+    }
+    if (word > start)
+        return word; /* the indent gives way before the word does */
+
+    size_t at = break_word(run, start, limit);
+    add_row(layout, start, at);
+    return at;
+}
+
+/* Wraps a line into at most `most` rows. The last holds all the rest, however wide that is. */
+static void wrap_line(struct layout *layout, struct layout_row line, size_t most)
+{
+    const struct run *run = &layout->run;
+    size_t start = line.start, end = start + line.length, first_row = layout->row_count;
+    size_t width = (size_t)layout->place.width;
+
+    if (end - start > width) {
+        end = trim_gaps(run, start, end);
+        size_t word = skip_gaps(run, start, end);
+        if (end - start > width && end - word <= width)
+            start = word;
+    }
+    while (end - start > width && layout->row_count - first_row + 1 < most)
+        start = wrap_row(layout, start, end);
+    add_row(layout, start, end);
+}
+
+/* Wraps the rows as typed, adding no more than `spare` to their number. */
+static void wrap(struct layout *layout, size_t spare)
+{
+    struct layout_row *lines = layout->rows;
+    size_t line_count = layout->row_count;
+
+    layout->rows = NULL;
+    layout->row_count = layout->row_capacity = 0;
+    for (size_t i = 0; i < line_count; i++)
+        wrap_line(layout, lines[i], spare - (layout->row_count - i) + 1);
+    free(lines);
+}
+
+/* Cuts a row at the edge. What would be left of a number there is hidden under hashes. */
+static void cut_row(struct layout *layout, struct layout_row *row, struct warnings *warnings)
+{
+    struct cell *cells = layout->run.cells + row->start;
+    size_t width = (size_t)layout->place.width, number = width;
+
+    while (cells[number].style & RUN_IN_NUMBER)
+        number--;
+    if (number < width) {
+        fill_with_hashes(cells + number, width - number, cells[number].style);
+        warnings_add(warnings, "a number would be cut at the edge, and # is shown in its place");
+    }
+    bool splits_bold = number == width && cells[width].style & STYLE_RIGHT_HALF;
+    row->length = (uint32_t)(width - splits_bold);
+}
+
+static void arrange_truncated(struct layout *layout, struct warnings *warnings)
+{
+    size_t height = (size_t)layout->place.height;
+    bool is_cut = layout->row_count > height;
+
+    layout->row_count = MIN(layout->row_count, height);
+    wrap(layout, height - layout->row_count);
+    for (size_t i = 0; i < layout->row_count; i++) {
+        if (layout->rows[i].length > (size_t)layout->place.width) {
+            cut_row(layout, &layout->rows[i], warnings);
+            is_cut = true;
+        }
+    }
+    if (is_cut)
+        warnings_add(warnings, "the text is truncated to fit %dx%d", layout->place.height,
+                     layout->place.width);
+}
+
+/* Lines for which there is no row follow each other on the last. */
+static void join_extra_lines(struct layout *layout)
+{
+    const struct run *run = &layout->run;
+    size_t last_row = layout->rows[layout->place.height - 1].start;
+    struct run joined = {0};
+
+    for (size_t at = 0; at < run->count; at = run_next(run, at)) {
+        if (at < last_row || run_code(run, at) != RUN_NEWLINE) {
+            run_add(&joined, run_code(run, at), run->cells[at].style);
+        } else if (at > last_row && run_code(run, at - 1) != RUN_NEWLINE) {
+            for (int i = 0; i < SCROLL_GAP; i++)
+                run_add(&joined, ' ', 0);
+        }
+    }
+    run_release(&layout->run);
+    layout->run = joined;
+    set_as_typed(layout);
+}
+
+static void arrange_scrolling(struct layout *layout)
+{
+    if (layout->row_count > (size_t)layout->place.height)
+        join_extra_lines(layout);
+    wrap(layout, 0);
+    for (size_t i = 0; i < layout->row_count; i++) {
+        int length = (int)layout->rows[i].length;
+
+        if (length > layout->place.width) {
+            layout->scrolls = true;
+            layout->steps = MAX(layout->steps, length + SCROLL_GAP);
+        }
+    }
+}
+
+static bool check_numbers(struct layout *layout, enum overflow overflow, struct warnings *warnings,
+                          struct error *error)
+{
+    struct buffer too_wide = {0};
+    int width = layout->place.width;
+
+    bind_numbers(layout, &too_wide);
+    bool is_refused = too_wide.length > 0 && overflow == OVERFLOW_ERROR;
+    if (is_refused)
+        error_format(error, "the number %s does not fit a width of %d: shorten it", too_wide.data,
+                     width);
+    else if (too_wide.length > 0)
+        warnings_add(warnings,
+                     "the number %s does not fit a width of %d, and # is shown in its place",
+                     too_wide.data, width);
+    buffer_release(&too_wide);
+    return !is_refused;
+}
+
+bool layout_arrange(struct layout *layout, enum overflow overflow, struct warnings *warnings,
+                    struct error *error)
+{
+    size_t height = (size_t)layout->place.height;
+
+    layout->steps = 1;
+    if (set_as_typed(layout) && layout->row_count <= height)
+        return true;
+    if (!check_numbers(layout, overflow, warnings, error))
+        return false;
+    set_as_typed(layout);
+
+    if (overflow == OVERFLOW_SCROLL) {
+        arrange_scrolling(layout);
+    } else if (overflow == OVERFLOW_TRUNCATE) {
+        arrange_truncated(layout, warnings);
+    } else {
+        wrap(layout, layout->run.count);
+        layout->steps = (int)((layout->row_count + height - 1) / height);
+    }
+    if (overflow == OVERFLOW_ERROR && layout->steps > 1)
+        return error_set(error,
+                         "the text does not fit %dx%d, as it needs %zu rows: shorten it, or set "
+                         "overflow to page, scroll or truncate",
+                         layout->place.height, layout->place.width, layout->row_count);
+    return true;
+}
+
+void layout_release(struct layout *layout)
+{
+    run_release(&layout->run);
+    free(layout->rows);
+}
+
+static struct cell visible_cell(const struct layout *layout, size_t at)
+{
+    struct cell cell = layout->run.cells[at];
+
+    return (struct cell){cell.code, cell.style & VISIBLE_STYLES};
+}
+
+static void draw_standing(const struct layout *layout, struct layout_row row, struct cell *cells)
+{
+    size_t spare = (size_t)layout->place.width - row.length;
+
+    if (layout->align == ALIGN_RIGHT)
+        cells += spare;
+    else if (layout->align == ALIGN_CENTER)
+        cells += spare / 2;
+    for (size_t i = 0; i < row.length; i++)
+        cells[i] = visible_cell(layout, row.start + i);
+}
+
+static void draw_scrolling(const struct layout *layout, struct layout_row row, int step,
+                           struct cell *cells)
+{
+    int last = layout->place.width - 1;
+
+    for (int column = 0; column <= last; column++) {
+        size_t at = (size_t)((step + column) % layout->steps);
+
+        if (at < row.length)
+            cells[column] = visible_cell(layout, row.start + at);
+    }
+    if (cells[0].style & STYLE_RIGHT_HALF)
+        cells[0] = CELL_BLANK;
+    if ((cells[last].style & (STYLE_BOLD | STYLE_RIGHT_HALF)) == STYLE_BOLD)
+        cells[last] = CELL_BLANK;
+}
+
+/* Blanks a row of a place, and the rest of any bold character that lies across its edges. */
+static struct cell *clear_row(const struct place *place, struct screen *screen, int page, int row)
+{
+    struct cell *cells = screen_row(screen, page, place->row + row) + place->column;
+
+    if (place->column > 0 && cells[0].style & STYLE_RIGHT_HALF)
+        cells[-1] = CELL_BLANK;
+    if (place->column + place->width < screen->columns &&
+        cells[place->width].style & STYLE_RIGHT_HALF)
+        cells[place->width] = CELL_BLANK;
+    cells_fill(cells, (size_t)place->width, CELL_BLANK);
+    return cells;
+}
+
+void layout_draw(const struct layout *layout, int step, struct screen *screen, int page)
+{
+    const struct place *place = &layout->place;
+    size_t index = layout->scrolls ? 0 : (size_t)step * (size_t)place->height;
+
+    for (int row = 0; row < place->height; row++, index++) {
+        struct cell *cells = clear_row(place, screen, page, row);
+
+        if (index >= layout->row_count)
+            continue;
+        if (layout->rows[index].length > (size_t)place->width)
+            draw_scrolling(layout, layout->rows[index], step, cells);
+        else
+            draw_standing(layout, layout->rows[index], cells);
+    }
+}
+
+bool layout_equal(const struct layout *a, const struct layout *b)
+{
+    if (a->run.count != b->run.count || a->row_count != b->row_count)
+        return false;
+    for (size_t i = 0; i < a->run.count; i++) {
+        if (!cell_equal(a->run.cells[i], b->run.cells[i]))
+            return false;
+    }
+    return memcmp(a->rows, b->rows, a->row_count * sizeof(*a->rows)) == 0;
+}
+
+size_t layout_size(const struct layout *layout)
+{
+    return layout->run.capacity * sizeof(struct cell) +
+           layout->row_capacity * sizeof(*layout->rows);
+}

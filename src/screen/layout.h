@@ -1,0 +1,47 @@
+/* A run of cells, set in a rectangle: wrapped, aligned, and paged, scrolled or cut. */
+#ifndef SIGNBUS_SCREEN_LAYOUT_H
+#define SIGNBUS_SCREEN_LAYOUT_H
+
+#include "base/error.h"
+#include "screen/run.h"
+
+/* A rectangle of a screen, counted from 0. */
+struct place {
+    int row, column;
+    int width, height;
+};
+
+struct layout_row {
+    uint32_t start, length; /* in the run */
+};
+
+struct layout {
+    /* Given by the caller. Bold needs a place at least two cells wide. */
+    struct run run;
+    struct place place;
+    enum align align;
+
+    struct layout_row *rows;
+    size_t row_count, row_capacity;
+    bool scrolls;
+    int steps; /* pages, or the positions of one full scroll; 1 if it stands still */
+};
+
+/* Removes blank lines, and the newline before them, from the end of a run. */
+void layout_trim(struct run *run);
+
+/* Works out the rows and the steps. Fails only under OVERFLOW_ERROR. */
+bool layout_arrange(struct layout *layout, enum overflow overflow, struct warnings *warnings,
+                    struct error *error);
+void layout_release(struct layout *layout);
+
+/* Paints the whole of its place, on one page of a screen, as it is at one of its steps. */
+void layout_draw(const struct layout *layout, int step, struct screen *screen, int page);
+
+/* Whether two layouts for one place have the same text and the same rows. */
+bool layout_equal(const struct layout *a, const struct layout *b);
+
+/* The bytes of memory that it has allocated. */
+size_t layout_size(const struct layout *layout);
+
+#endif

@@ -1,0 +1,202 @@
+#include "screen/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <utf8proc.h>
+
+#include "base/alloc.h"
+#include "base/text.h"
+#include "screen/spelling.h"
+
+#define GRAPHEME_MAX 16 /* code points; any further marks are passed over */
+#define UTF8_MAX 4
+#define DECOMPOSITION_MAX 4
+#define NAMED_MAX 8 /* leaves room in the warnings for what layout has to say */
+#define REPLACEMENT_CHARACTER 0xFFFD
+
+struct grapheme {
+    int32_t points[GRAPHEME_MAX * DECOMPOSITION_MAX];
+    size_t length; /* 0 if it is invisible, as a byte-order mark is */
+};
+
+struct reader {
+    const struct span *span, *end;
+    const uint8_t *at; /* in `span`; at a NUL only when all has been read */
+    const struct charset *charset;
+    bool after_digit;
+    struct warnings *warnings;
+    int32_t named[NAMED_MAX + 1]; /* the characters warned of so far */
+    size_t named_count;
+};
+
+static void reserve(struct run *run, size_t more)
+{
+    if (run->count + more <= run->capacity)
+        return;
+    run->capacity = MAX(run->count + more, run->capacity + run->capacity / 2);
+    run->cells = xreallocarray(run->cells, run->capacity, sizeof(*run->cells));
+}
+
+void run_add(struct run *run, uint8_t code, unsigned style)
+{
+    reserve(run, style & STYLE_BOLD ? 2 : 1);
+    run->cells[run->count++] = (struct cell){code, (uint8_t)style};
+    if (style & STYLE_BOLD)
+        run->cells[run->count++] = (struct cell){code, (uint8_t)(style | STYLE_RIGHT_HALF)};
+}
+
+void run_release(struct run *run)
+{
+    free(run->cells);
+    *run = (struct run){0};
+}
+
+static void skip(struct reader *reader, size_t bytes)
+{
+    reader->at += bytes;
+    while (!*reader->at && reader->span + 1 < reader->end)
+        reader->at = (const uint8_t *)(++reader->span)->text;
+}
+
+/* Returns the length of the next code point. A stray byte reads as U+FFFD. */
+static size_t peek(const struct reader *reader, int32_t *code_point)
+{
+    size_t available = strnlen((const char *)reader->at, UTF8_MAX);
+    utf8proc_ssize_t length = utf8proc_iterate(reader->at, (utf8proc_ssize_t)available, code_point);
+
+    if (length > 0)
+        return (size_t)length;
+    *code_point = REPLACEMENT_CHARACTER;
+    return 1;
+}
+
+static void read_grapheme(struct reader *reader, struct grapheme *grapheme)
+{
+    const utf8proc_option_t options = UTF8PROC_COMPOSE | UTF8PROC_STABLE | UTF8PROC_IGNORE;
+    uint8_t bytes[GRAPHEME_MAX * UTF8_MAX];
+    utf8proc_ssize_t length = 0;
+    int32_t previous = 0, state = 0;
+
+    for (size_t count = 0; *reader->at; count++) {
+        int32_t code_point;
+        size_t size = peek(reader, &code_point);
+
+        if (count > 0 && utf8proc_grapheme_break_stateful(previous, code_point, &state))
+            break;
+        if (count < GRAPHEME_MAX)
+            length += utf8proc_encode_char(code_point, bytes + length);
+        previous = code_point;
+        skip(reader, size);
+    }
+    length =
+        utf8proc_decompose(bytes, length, grapheme->points, COUNT_OF(grapheme->points), options);
+    if (length > 1)
+        length = utf8proc_normalize_utf32(grapheme->points, length, options);
+    grapheme->length = (size_t)MAX(length, 0);
+}
+
+static void warn_of(struct reader *reader, const struct grapheme *grapheme,
+                    const struct spelling *spelling)
+{
+    struct buffer asked = {0}, points = {0}, shown = {0};
+
+    if (!reader->warnings || reader->named_count > NAMED_MAX)
+        return;
+    for (size_t i = 0; i < reader->named_count; i++) {
+        if (reader->named[i] == grapheme->points[0])
+            return;
+    }
+    reader->named[reader->named_count++] = grapheme->points[0];
+    if (reader->named_count > NAMED_MAX) {
+        warnings_add(reader->warnings, "the display lacks more of the text's characters");
+        return;
+    }
+
+    for (size_t i = 0; i < grapheme->length; i++) {
+        text_add_code_point(&asked, grapheme->points[i]);
+        buffer_printf(&points, "%sU+%04X", i ? " " : "", (unsigned)grapheme->points[i]);
+    }
+    for (size_t i = 0; i < spelling->length; i++)
+        text_add_code_point(&shown, charset_decode(reader->charset, spelling->codes[i]));
+    warnings_add(reader->warnings, "the display lacks \"%s\" (%s), and shows \"%s\" in its place",
+                 buffer_text(&asked), buffer_text(&points), buffer_text(&shown));
+    buffer_release(&asked);
+    buffer_release(&points);
+    buffer_release(&shown);
+}
+
+static bool ends_line(int32_t code_point)
+{
+    utf8proc_category_t category = utf8proc_category(code_point);
+
+    return code_point == '\n' || code_point == '\r' || category == UTF8PROC_CATEGORY_ZL ||
+           category == UTF8PROC_CATEGORY_ZP;
+}
+
+static void add_grapheme(struct run *run, struct reader *reader, unsigned style)
+{
+    struct grapheme grapheme;
+    struct spelling spelling;
+
+    read_grapheme(reader, &grapheme);
+    if (grapheme.length == 0)
+        return;
+
+    int32_t first = grapheme.points[0];
+    if (ends_line(first)) {
+        run_add(run, RUN_NEWLINE, 0);
+    } else if (first == '\t') {
+        run_add(run, ' ', style);
+    } else {
+        if (!spelling_find(&spelling, reader->charset, grapheme.points, grapheme.length,
+                           reader->after_digit))
+            warn_of(reader, &grapheme, &spelling);
+        if (utf8proc_get_property(first)->decomp_type == UTF8PROC_DECOMP_TYPE_NOBREAK)
+            style |= RUN_NO_BREAK;
+        for (size_t i = 0; i < spelling.length; i++)
+            run_add(run, spelling.codes[i], style);
+    }
+    reader->after_digit = utf8proc_category(first) == UTF8PROC_CATEGORY_ND;
+}
+
+/* Whether the next byte is a whole grapheme, and its own code. */
+static bool is_plain(const struct reader *reader)
+{
+    uint8_t following = reader->at[1];
+
+    if (!charset_has_ascii(reader->charset, reader->at[0]))
+        return false;
+    for (const struct span *span = reader->span + 1; !following && span < reader->end; span++)
+        following = (uint8_t)span->text[0];
+    return following < 0x80;
+}
+
+void run_add_spans(struct run *run, const struct span *spans, size_t span_count,
+                   const struct charset *charset, unsigned styles, struct warnings *warnings)
+{
+    size_t expected = 0;
+
+    if (span_count == 0)
+        return;
+    for (size_t i = 0; i < span_count; i++)
+        expected += strlen(spans[i].text) * (spans[i].style & styles & STYLE_BOLD ? 2 : 1);
+    reserve(run, expected);
+
+    struct reader reader = {.span = spans,
+                            .end = spans + span_count,
+                            .at = (const uint8_t *)spans->text,
+                            .charset = charset,
+                            .warnings = warnings};
+    for (skip(&reader, 0); *reader.at;) {
+        unsigned style = reader.span->style & styles;
+        uint8_t byte = *reader.at;
+
+        if (byte == '\n' || is_plain(&reader)) {
+            run_add(run, byte, byte == RUN_NEWLINE ? 0 : style);
+            reader.after_digit = byte >= '0' && byte <= '9';
+            skip(&reader, 1);
+        } else {
+            add_grapheme(run, &reader, style);
+        }
+    }
+}
