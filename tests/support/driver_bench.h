@@ -4,6 +4,8 @@
 #define SIGNBUS_TESTS_DRIVER_BENCH_H
 
 #include "driver/driver.h"
+#include "sim/wire.h"
+#include "support/fake_clock.h"
 #include "support/test.h"
 
 struct bench {
@@ -54,5 +56,30 @@ void bench_assert_paints(struct bench *bench, bool may_clear, const char *bytes)
 /* The command makes exactly this one frame. */
 void bench_assert_command(const struct bench *bench, const char *name, const char *arguments,
                           const char *bytes);
+
+/* A simulated line with the bench's display on it, as device 0. */
+struct bench_wire {
+    struct bench *bench;
+    struct fake_clock clock;
+    struct wire *wire;
+    struct buffer input;
+};
+
+/* The test fails as soon as the device model finds a rule broken. */
+void bench_wire_open(struct bench_wire *line, struct bench *bench, uint64_t seed);
+void bench_wire_close(struct bench_wire *line);
+
+/* Sends a frame, waits for its ACK if one is due, and then for the shortest time that it allows. */
+void bench_wire_send(struct bench_wire *line, const struct frame *frame);
+
+/* Sends frames, and commits, until the known screen is the wanted one. */
+void bench_wire_paint(struct bench_wire *line, bool may_clear);
+
+void bench_wire_assert_glass(const struct bench_wire *line);
+
+/* Shows a seeded run of random screens, some as refreshes, and checks the glass after each. If the
+ * display never answers, frames get lost too: a row must then be right again when it next changes,
+ * and all of them after a refresh. */
+void bench_assert_random_screens(const char *driver, const char *yaml, uint64_t seed);
 
 #endif

@@ -272,6 +272,30 @@ START_TEST(a_reply_is_one_byte)
 }
 END_TEST
 
+static const char *const displays[] = {
+    "{address: 1}",
+    "{address: 2, across: 2}",
+    "{address: 3, board: fds18, across: 3, down: 2, channel: 5}",
+    "{address: 255, board: fds23, across: 4, down: 2}",
+    "{address: 5, board: fds28}",
+    "{address: 6, board: fds15, across: 7, down: 3, firmware: 0.10}",
+    "{address: 7, board: fds28, across: 32}",
+    "{address: 8, across: 4, firmware: 0.00}",
+    "{address: 9, across: 3, firmware: 0.01}",
+    "{address: 10, board: fds23, across: 8, firmware: 0.02}",
+    "{address: 11, across: 5, firmware: 0.30}",
+    "{address: 0, across: 3, down: 2}",
+    "{address: 0, board: fds23, across: 2, firmware: 0.20}",
+    "{address: 0, board: fds28, channels: [{channel: 1, position: 11}]}",
+    "{address: 12, channels: [{channel: 7, column: 11}, {channel: 2, columns: 10}]}",
+};
+
+START_TEST(random_screens_reach_the_glass)
+{
+    bench_assert_random_screens("fdan", displays[_i], (uint64_t)_i);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("fdan");
@@ -286,6 +310,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, commands_depend_on_address_and_firmware);
     tcase_add_test(tests, a_scan_asks_every_address_but_0);
     tcase_add_loop_test(tests, a_reply_is_one_byte, 0, COUNT_OF(replies));
+    tcase_add_loop_test(tests, random_screens_reach_the_glass, 0, COUNT_OF(displays));
     suite_add_tcase(suite, tests);
     return suite;
 }
