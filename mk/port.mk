@@ -10,7 +10,7 @@ libsignbus_a_SOURCES += \
 	src/port/tty.c src/port/tty.h \
 	src/port/uart.c src/port/uart.h
 
-libtest_a_SOURCES += tests/support/link_probe.c tests/support/link_probe.h
+libtest_a_SOURCES += tests/support/link_owner.c tests/support/link_owner.h
 UNIT_TESTS += tests/unit/test_port_keeper tests/unit/test_port_tcp tests/unit/test_port_tty
 tests_unit_test_port_keeper_LDADD = $(TEST_LDADD)
 tests_unit_test_port_tcp_LDADD = $(TEST_LDADD)

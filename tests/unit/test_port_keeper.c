@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "port/sender.h"
-#include "support/link_probe.h"
+#include "support/link_owner.h"
 #include "support/test.h"
 
-static struct link_probe probe;
+static struct link_owner owner;
 static usec_t start;
 
 static struct {
@@ -26,7 +26,7 @@ static struct {
 static void note(const char *what, size_t length)
 {
     buffer_printf(&uart.wire, "%s%lld %.*s", uart.wire.length ? ", " : "",
-                  (long long)(probe.fake.now - start), (int)length, what);
+                  (long long)(owner.fake.now - start), (int)length, what);
 }
 
 static void fake_open(struct transport *transport)
@@ -94,7 +94,7 @@ static bool fake_is_clear_to_send(UNUSED struct transport *transport)
 static bool fake_is_empty(UNUSED struct transport *transport)
 {
     uart.looks++;
-    return probe.fake.now >= uart.empty_at;
+    return owner.fake.now >= uart.empty_at;
 }
 
 static void set_up(void)
@@ -110,7 +110,7 @@ static void set_up(void)
         fake_is_empty,
     };
 
-    probe_init(&probe);
+    owner_init(&owner);
     memset(&uart, 0, sizeof(uart));
     uart.transport = (struct transport){.ops = &ops, .has_uart = true};
     uart.room = SIZE_MAX;
@@ -119,29 +119,29 @@ static void set_up(void)
 
 static void tear_down(void)
 {
-    probe_release(&probe);
+    owner_release(&owner);
     buffer_release(&uart.wire);
 }
 
 static void pass(usec_t duration_us)
 {
-    fake_clock_advance(&probe.fake, duration_us);
+    fake_clock_advance(&owner.fake, duration_us);
 }
 
 static void open_with(struct link_settings settings, enum flow flow)
 {
     settings.device = "/fake";
-    settings.line = PROBE_LINE;
+    settings.line = OWNER_LINE;
     settings.line.flow = flow;
-    probe_open(&probe, &uart.transport, &settings);
+    owner_open(&owner, &uart.transport, &settings);
 }
 
 static void bring_up(struct link_settings settings, enum flow flow)
 {
     open_with(settings, flow);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     pass(SECONDS(1));
-    start = probe.fake.now;
+    start = owner.fake.now;
 }
 
 static void device_says(const char *text)
@@ -157,11 +157,11 @@ static const struct link_settings by_slow_rts = {
 START_TEST(a_plain_frame_costs_one_write_and_no_timer)
 {
     bring_up(plain, FLOW_NONE);
-    ck_assert(probe_send(&probe, "ABC"));
+    ck_assert(owner_send(&owner, "ABC"));
     ck_assert_str_eq(buffer_text(&uart.wire), "0 ABC");
-    ck_assert_int_eq(timers_next(probe.fake.timers), TIME_NEVER);
+    ck_assert_int_eq(timers_next(owner.fake.timers), TIME_NEVER);
     device_says("k");
-    probe_expect(&probe, "received");
+    owner_expect(&owner, "received");
     ck_assert_int_eq(uart.looks, 0);
 }
 END_TEST
@@ -195,24 +195,24 @@ START_TEST(a_watched_frame_is_drained_when_its_last_bit_has_left)
 {
     bring_up(departures[_i].settings, departures[_i].flow);
     uart.empty_at = start + departures[_i].empty_us;
-    ck_assert(!probe_send(&probe, "ABC"));
-    probe_expect(&probe, "");
+    ck_assert(!owner_send(&owner, "ABC"));
+    owner_expect(&owner, "");
     pass(SECONDS(10));
-    probe_expect(&probe, "drained");
+    owner_expect(&owner, "drained");
     ck_assert_str_eq(buffer_text(&uart.wire), departures[_i].wire);
-    ck_assert_int_eq(probe.drained_at - start, departures[_i].drained_us);
-    ck_assert_int_eq(timers_next(probe.fake.timers), TIME_NEVER);
+    ck_assert_int_eq(owner.drained_at - start, departures[_i].drained_us);
+    ck_assert_int_eq(timers_next(owner.fake.timers), TIME_NEVER);
 }
 END_TEST
 
 START_TEST(a_frame_that_finds_rts_still_on_keeps_it_on)
 {
     bring_up(by_slow_rts, FLOW_NONE);
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     pass(6000);
-    ck_assert(!probe_send(&probe, "DEFGH"));
+    ck_assert(!owner_send(&owner, "DEFGH"));
     pass(SECONDS(1));
-    probe_expect(&probe, "drained, drained");
+    owner_expect(&owner, "drained, drained");
     ck_assert_str_eq(buffer_text(&uart.wire), "0 high, 2000 ABC, 6000 DEFGH, 15000 low");
 }
 END_TEST
@@ -220,12 +220,12 @@ END_TEST
 START_TEST(closing_in_mid_frame_frees_the_bus)
 {
     bring_up(by_slow_rts, FLOW_NONE);
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     pass(1000);
-    probe_close(&probe);
+    owner_close(&owner);
     ck_assert_str_eq(buffer_text(&uart.wire), "0 high, 1000 low");
     ck_assert_int_eq(uart.loss, LOSS_NONE);
-    probe_expect(&probe, "");
+    owner_expect(&owner, "");
 }
 END_TEST
 
@@ -233,16 +233,16 @@ START_TEST(a_reply_that_beats_the_timer_comes_after_drained)
 {
     bring_up(by_rts, FLOW_NONE);
     uart.empty_at = start + 3100;
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     pass(3050);
     device_says("echo");
-    probe_expect(&probe, "received");
+    owner_expect(&owner, "received");
     pass(100);
     device_says("reply");
-    probe_expect(&probe, "drained, received");
+    owner_expect(&owner, "drained, received");
     ck_assert_str_eq(buffer_text(&uart.wire), "0 high, 0 ABC, 3150 low");
     pass(SECONDS(10));
-    probe_expect(&probe, "");
+    owner_expect(&owner, "");
 }
 END_TEST
 
@@ -253,14 +253,14 @@ START_TEST(a_flood_is_read_a_piece_at_a_time_and_in_order)
     memset(flood, 'a', 4096);
     memset(flood + 4096, 'b', sizeof(flood) - 1 - 4096);
     bring_up(by_rts, FLOW_NONE);
-    probe.polls_when_drained = true;
-    probe_send(&probe, "A");
-    probe.fake.now += 1000;
+    owner.polls_when_drained = true;
+    owner_send(&owner, "A");
+    owner.fake.now += 1000;
     device_says(flood);
-    probe_turn(&probe);
-    ck_assert_uint_eq(probe.input.length, 4096);
-    probe.link->ops->poll(probe.link);
-    ck_assert(strcmp(buffer_text(&probe.input), flood) == 0);
+    owner_turn(&owner);
+    ck_assert_uint_eq(owner.input.length, 4096);
+    owner.link->ops->poll(owner.link);
+    ck_assert(strcmp(buffer_text(&owner.input), flood) == 0);
 }
 END_TEST
 
@@ -268,13 +268,13 @@ START_TEST(a_short_write_is_finished_later)
 {
     bring_up(plain, FLOW_NONE);
     uart.room = 2;
-    ck_assert(!probe_send(&probe, "ABCDE"));
+    ck_assert(!owner_send(&owner, "ABCDE"));
     pass(700);
     uart.room = SIZE_MAX;
     pass(SECONDS(10));
-    probe_expect(&probe, "drained");
+    owner_expect(&owner, "drained");
     ck_assert_str_eq(buffer_text(&uart.wire), "0 AB, 1000 CDE");
-    ck_assert(probe_send(&probe, "F"));
+    ck_assert(owner_send(&owner, "F"));
 }
 END_TEST
 
@@ -283,22 +283,22 @@ START_TEST(a_port_held_back_by_cts_is_down_until_cts_returns)
     bring_up(plain, FLOW_RTSCTS);
     uart.empty_at = TIME_NEVER;
     uart.cts = false;
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     pass(3000 + SENDER_STALL_US - 1);
-    probe_expect(&probe, "");
+    owner_expect(&owner, "");
     pass(1);
-    probe_expect(&probe, "down");
-    ck_assert_str_eq(probe.reason.text, "stalled");
+    owner_expect(&owner, "down");
+    ck_assert_str_eq(owner.reason.text, "stalled");
     ck_assert_int_eq(uart.loss, LOSS_STALL);
     ck_assert_int_lt(uart.looks, 250);
 
     pass(SECONDS(3600));
     device_says("noise");
-    probe_turn(&probe);
-    probe_expect(&probe, "");
+    owner_turn(&owner);
+    owner_expect(&owner, "");
     uart.cts = true;
     pass(KEEPER_TRIAL_US);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     ck_assert_int_eq(uart.opens, 2);
 }
 END_TEST
@@ -307,9 +307,9 @@ START_TEST(a_stalled_transmitter_is_switched_off)
 {
     bring_up(by_rts, FLOW_NONE);
     uart.empty_at = TIME_NEVER;
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     pass(3000 + SENDER_STALL_US);
-    probe_expect(&probe, "down");
+    owner_expect(&owner, "down");
     ck_assert_str_eq(buffer_text(&uart.wire), "0 high, 0 ABC, 3003000 low");
 }
 END_TEST
@@ -318,15 +318,15 @@ START_TEST(a_failed_write_closes_at_once_and_reports_afterwards)
 {
     bring_up(_i ? by_rts : plain, FLOW_NONE);
     uart.write_error = EIO;
-    ck_assert(!probe_send(&probe, "ABC"));
+    ck_assert(!owner_send(&owner, "ABC"));
     ck_assert_int_eq(uart.closes, 1);
-    ck_assert(!probe_send(&probe, "ABC"));
-    probe.link->ops->poll(probe.link);
-    probe_expect(&probe, "");
-    probe_expect(&probe, "down");
-    ck_assert_str_eq(probe.reason.text, "hung up");
+    ck_assert(!owner_send(&owner, "ABC"));
+    owner.link->ops->poll(owner.link);
+    owner_expect(&owner, "");
+    owner_expect(&owner, "down");
+    ck_assert_str_eq(owner.reason.text, "hung up");
     pass(KEEPER_RETRY_US);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     ck_assert_int_eq(uart.closes, 1);
 }
 END_TEST
@@ -334,11 +334,11 @@ END_TEST
 START_TEST(a_hang_up_in_mid_frame_is_never_called_drained)
 {
     bring_up(by_rts, FLOW_NONE);
-    probe_send(&probe, "ABC");
+    owner_send(&owner, "ABC");
     hang_up();
-    probe_expect(&probe, "down");
+    owner_expect(&owner, "down");
     pass(SECONDS(10));
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
 }
 END_TEST
 
@@ -347,31 +347,31 @@ START_TEST(down_is_repeated_only_when_the_reason_changes)
     uart.refusal = "missing";
     open_with(plain, FLOW_NONE);
     pass(SECONDS(60));
-    probe_expect(&probe, "down");
+    owner_expect(&owner, "down");
     ck_assert_int_eq(uart.opens, 121);
     uart.refusal = "busy";
     pass(SECONDS(60));
-    probe_expect(&probe, "down");
-    ck_assert_str_eq(probe.reason.text, "busy");
+    owner_expect(&owner, "down");
+    ck_assert_str_eq(owner.reason.text, "busy");
     uart.refusal = NULL;
     pass(KEEPER_RETRY_US);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
 }
 END_TEST
 
 START_TEST(a_device_that_keeps_hanging_up_is_reported_once)
 {
     open_with(plain, FLOW_NONE);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     for (int i = 0; i < 20; i++) {
         hang_up();
-        probe_turn(&probe);
+        owner_turn(&owner);
         pass(KEEPER_RETRY_US);
     }
-    probe_expect(&probe, "down");
+    owner_expect(&owner, "down");
     ck_assert_int_eq(uart.opens, 21);
     pass(KEEPER_TRIAL_US);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
 }
 END_TEST
 

@@ -9,10 +9,10 @@
 
 #include "port/port.h"
 #include "port/tcp.h"
-#include "support/link_probe.h"
+#include "support/link_owner.h"
 #include "support/test.h"
 
-static struct link_probe probe;
+static struct link_owner owner;
 static struct transport *transport;
 static struct sockaddr_in address;
 static int server; /* bound, so it refuses callers until it listens */
@@ -21,7 +21,7 @@ static void set_up(void)
 {
     socklen_t size = sizeof(address);
 
-    probe_init(&probe);
+    owner_init(&owner);
     address = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     server = socket(AF_INET, SOCK_STREAM, 0);
     ck_assert_int_eq(bind(server, (struct sockaddr *)&address, size), 0);
@@ -30,7 +30,7 @@ static void set_up(void)
 
 static void tear_down(void)
 {
-    probe_release(&probe);
+    owner_release(&owner);
     close(server);
 }
 
@@ -39,8 +39,8 @@ static void open_port(const char *host)
     char device[64];
 
     snprintf(device, sizeof(device), "tcp://%s:%d", host, ntohs(address.sin_port));
-    transport = tcp_create(probe.loop, probe.fake.timers);
-    probe_open(&probe, transport, &(struct link_settings){.device = device, .line = PROBE_LINE});
+    transport = tcp_create(owner.loop, owner.fake.timers);
+    owner_open(&owner, transport, &(struct link_settings){.device = device, .line = OWNER_LINE});
 }
 
 /* Returns the server's end. */
@@ -48,8 +48,8 @@ static int bring_up(const char *host)
 {
     ck_assert_int_eq(listen(server, 4), 0);
     open_port(host);
-    probe_expect(&probe, "up");
-    fake_clock_advance(&probe.fake, SECONDS(60));
+    owner_expect(&owner, "up");
+    fake_clock_advance(&owner.fake, SECONDS(60));
     return accept(server, NULL, NULL);
 }
 
@@ -65,11 +65,11 @@ START_TEST(bytes_pass_both_ways_without_delay)
 {
     int peer = bring_up(_i ? "localhost" : "127.0.0.1");
 
-    ck_assert(probe_send(&probe, "ping\xFF"));
-    probe_expect_output(peer, "ping\xFF");
+    ck_assert(owner_send(&owner, "ping\xFF"));
+    owner_expect_output(peer, "ping\xFF");
     ck_assert_int_eq(write(peer, "pong", 4), 4);
-    probe_expect_input(&probe, "pong");
-    ck_assert_int_eq(timers_next(probe.fake.timers), TIME_NEVER);
+    owner_expect_input(&owner, "pong");
+    ck_assert_int_eq(timers_next(owner.fake.timers), TIME_NEVER);
     ck_assert_int_eq(option(IPPROTO_TCP, TCP_NODELAY), 1);
     ck_assert_int_eq(option(SOL_SOCKET, SO_KEEPALIVE), 1);
     ck_assert_int_eq(option(IPPROTO_TCP, TCP_USER_TIMEOUT), 10000);
@@ -78,20 +78,20 @@ END_TEST
 
 START_TEST(a_server_may_start_late_and_restart)
 {
-    int descriptors = probe_count_descriptors();
+    int descriptors = owner_count_descriptors();
 
     open_port("127.0.0.1");
-    probe_expect(&probe, "down");
-    assert_contains(probe.reason.text, "Connection refused; check the port number");
+    owner_expect(&owner, "down");
+    assert_contains(owner.reason.text, "Connection refused; check the port number");
     ck_assert_int_eq(listen(server, 4), 0);
     for (int i = 0; i < 3; i++) {
-        fake_clock_advance(&probe.fake, KEEPER_RETRY_US);
-        probe_expect(&probe, "up");
-        fake_clock_advance(&probe.fake, SECONDS(3));
+        fake_clock_advance(&owner.fake, KEEPER_RETRY_US);
+        owner_expect(&owner, "up");
+        fake_clock_advance(&owner.fake, SECONDS(3));
         close(accept(server, NULL, NULL));
-        probe_expect(&probe, "down");
-        assert_contains(probe.reason.text, "closed the connection");
-        ck_assert_int_eq(probe_count_descriptors(), descriptors);
+        owner_expect(&owner, "down");
+        assert_contains(owner.reason.text, "closed the connection");
+        ck_assert_int_eq(owner_count_descriptors(), descriptors);
     }
 }
 END_TEST
@@ -99,10 +99,10 @@ END_TEST
 START_TEST(writing_to_a_closed_connection_raises_no_signal)
 {
     close(bring_up("127.0.0.1"));
-    while (probe_send(&probe, "anyone there?"))
+    while (owner_send(&owner, "anyone there?"))
         poll(NULL, 0, 1);
-    probe_expect(&probe, "down");
-    assert_contains(probe.reason.text, "closed the connection");
+    owner_expect(&owner, "down");
+    assert_contains(owner.reason.text, "closed the connection");
 }
 END_TEST
 
@@ -115,12 +115,12 @@ START_TEST(a_server_that_does_not_answer_times_out)
     ck_assert_int_eq(connect(first, (struct sockaddr *)&address, sizeof(address)), 0);
     ck_assert_int_eq(poll(&(struct pollfd){.fd = server, .events = POLLIN}, 1, -1), 1);
     open_port("127.0.0.1");
-    fake_clock_advance(&probe.fake, TCP_CONNECT_TIMEOUT_US - 1);
-    probe_turn(&probe);
-    probe_expect(&probe, "");
-    fake_clock_advance(&probe.fake, 1);
-    probe_expect(&probe, "down");
-    assert_contains(probe.reason.text, "no answer");
+    fake_clock_advance(&owner.fake, TCP_CONNECT_TIMEOUT_US - 1);
+    owner_turn(&owner);
+    owner_expect(&owner, "");
+    fake_clock_advance(&owner.fake, 1);
+    owner_expect(&owner, "down");
+    assert_contains(owner.reason.text, "no answer");
 }
 END_TEST
 
@@ -130,8 +130,8 @@ START_TEST(a_server_that_never_reads_is_cut_off)
     ssize_t length;
     int peer = bring_up("127.0.0.1");
 
-    probe_send_until_down(&probe);
-    assert_contains(probe.reason.text, "takes no more output");
+    owner_send_until_down(&owner);
+    assert_contains(owner.reason.text, "takes no more output");
     do
         length = read(peer, bytes, sizeof(bytes));
     while (length > 0);
@@ -141,15 +141,15 @@ END_TEST
 
 START_TEST(closing_while_opening_leaves_nothing_behind)
 {
-    int descriptors = probe_count_descriptors();
+    int descriptors = owner_count_descriptors();
 
     open_port(_i ? "localhost" : "127.0.0.1");
-    timers_run(probe.fake.timers);
-    probe_close(&probe);
-    while (probe_count_descriptors() > descriptors)
+    timers_run(owner.fake.timers);
+    owner_close(&owner);
+    while (owner_count_descriptors() > descriptors)
         poll(NULL, 0, 1);
-    probe_turn(&probe);
-    probe_expect(&probe, "");
+    owner_turn(&owner);
+    owner_expect(&owner, "");
 }
 END_TEST
 

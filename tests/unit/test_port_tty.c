@@ -16,17 +16,17 @@
 #include "port/list.h"
 #include "port/node.h"
 #include "port/tty.h"
-#include "support/link_probe.h"
+#include "support/link_owner.h"
 #include "support/test.h"
 
 #define NOBODY 65534
 
-static struct link_probe probe;
+static struct link_owner owner;
 static char directory[64], device[PATH_MAX];
 
 static void set_up(void)
 {
-    probe_init(&probe);
+    owner_init(&owner);
     snprintf(directory, sizeof(directory), "/tmp/signbus-port.XXXXXX");
     ck_assert_ptr_nonnull(mkdtemp(directory));
     ck_assert_int_eq(chmod(directory, 0755), 0);
@@ -42,7 +42,7 @@ static int remove_entry(const char *path, UNUSED const struct stat *status, UNUS
 
 static void tear_down(void)
 {
-    probe_release(&probe);
+    owner_release(&owner);
     ck_assert_int_eq(nftw(directory, remove_entry, 16, FTW_DEPTH | FTW_PHYS), 0);
 }
 
@@ -78,21 +78,21 @@ static int plug_in(void)
 
 static void open_port(const char *path, enum direction direction)
 {
-    struct link_settings settings = {.device = path, .line = PROBE_LINE, .direction = direction};
+    struct link_settings settings = {.device = path, .line = OWNER_LINE, .direction = direction};
 
-    probe_open(&probe, tty_create(probe.loop), &settings);
+    owner_open(&owner, tty_create(owner.loop), &settings);
 }
 
 static void expect_down(const char *words)
 {
-    probe_expect(&probe, "down");
-    assert_contains(probe.reason.text, words);
+    owner_expect(&owner, "down");
+    assert_contains(owner.reason.text, words);
 }
 
 static void expect_up_at_next_try(void)
 {
-    fake_clock_advance(&probe.fake, KEEPER_RETRY_US);
-    probe_expect(&probe, "up");
+    fake_clock_advance(&owner.fake, KEEPER_RETRY_US);
+    owner_expect(&owner, "up");
 }
 
 START_TEST(every_byte_passes_unchanged_both_ways)
@@ -103,11 +103,11 @@ START_TEST(every_byte_passes_unchanged_both_ways)
     for (int i = 0; i < 255; i++)
         bytes[i] = (char)(i + 1);
     open_port(device, DIRECTION_ADAPTER);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     ck_assert_int_eq(write(master, bytes, 255), 255);
-    probe_expect_input(&probe, bytes);
-    ck_assert(probe_send(&probe, bytes));
-    probe_expect_output(master, bytes);
+    owner_expect_input(&owner, bytes);
+    ck_assert(owner_send(&owner, bytes));
+    owner_expect_output(master, bytes);
 }
 END_TEST
 
@@ -117,15 +117,15 @@ START_TEST(input_from_before_the_open_is_dropped)
 
     ck_assert_int_eq(write(master, "stale\n", 6), 6);
     open_port(device, DIRECTION_ADAPTER);
-    probe_expect(&probe, "up");
+    owner_expect(&owner, "up");
     ck_assert_int_eq(write(master, "fresh", 5), 5);
-    probe_expect_input(&probe, "fresh");
+    owner_expect_input(&owner, "fresh");
 }
 END_TEST
 
 START_TEST(a_device_may_come_and_go_behind_its_link)
 {
-    int descriptors = probe_count_descriptors();
+    int descriptors = owner_count_descriptors();
 
     open_port(device, DIRECTION_ADAPTER);
     expect_down("sign is missing");
@@ -133,14 +133,14 @@ START_TEST(a_device_may_come_and_go_behind_its_link)
         int master = plug_in();
 
         expect_up_at_next_try();
-        ck_assert_int_eq(timers_next(probe.fake.timers), TIME_NEVER);
-        ck_assert(probe_send(&probe, "hello"));
-        probe_expect_output(master, "hello");
-        fake_clock_advance(&probe.fake, SECONDS(1));
+        ck_assert_int_eq(timers_next(owner.fake.timers), TIME_NEVER);
+        ck_assert(owner_send(&owner, "hello"));
+        owner_expect_output(master, "hello");
+        fake_clock_advance(&owner.fake, SECONDS(1));
         unlink(device);
         close(master);
         expect_down("has hung up");
-        ck_assert_int_eq(probe_count_descriptors(), descriptors);
+        ck_assert_int_eq(owner_count_descriptors(), descriptors);
     }
 }
 END_TEST
@@ -161,7 +161,7 @@ START_TEST(a_port_that_another_program_holds_is_left_as_it_is)
     ck_assert_int_eq(_i ? ioctl(other, TIOCNXCL) : flock(other, LOCK_UN), 0);
     expect_up_at_next_try();
     ck_assert_int_eq(flock(other, LOCK_EX | LOCK_NB), -1);
-    probe_close(&probe);
+    owner_close(&owner);
     ck_assert_int_eq(flock(other, LOCK_EX | LOCK_NB), 0);
 }
 END_TEST
@@ -182,9 +182,9 @@ START_TEST(permission_denied_names_the_group_and_the_user)
     const struct group *group = getgrgid(status.st_gid);
     ck_assert(!is_root || seteuid(0) == 0);
     snprintf(words, sizeof(words), "group %s", group ? group->gr_name : "");
-    assert_contains(probe.reason.text, words);
+    assert_contains(owner.reason.text, words);
     snprintf(words, sizeof(words), "mode 0000, which keep out user %s", user ? user->pw_name : "");
-    assert_contains(probe.reason.text, words);
+    assert_contains(owner.reason.text, words);
 
     ck_assert_int_eq(chmod(device, 0600), 0);
     expect_up_at_next_try();
@@ -213,12 +213,12 @@ START_TEST(a_far_end_that_never_reads_times_out)
 {
     plug_in();
     open_port(device, DIRECTION_ADAPTER);
-    probe_expect(&probe, "up");
-    probe_send_until_down(&probe);
-    assert_contains(probe.reason.text, "is not reading");
-    fake_clock_advance(&probe.fake, KEEPER_TRIAL_US);
+    owner_expect(&owner, "up");
+    owner_send_until_down(&owner);
+    assert_contains(owner.reason.text, "is not reading");
+    fake_clock_advance(&owner.fake, KEEPER_TRIAL_US);
     expect_up_at_next_try();
-    ck_assert(probe_send(&probe, "there is room again"));
+    ck_assert(owner_send(&owner, "there is room again"));
 }
 END_TEST
 
