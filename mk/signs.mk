@@ -12,4 +12,4 @@ tests_unit_test_fdan_LDADD = $(TEST_LDADD)
 tests_unit_test_mda485_LDADD = $(TEST_LDADD)
 tests_unit_test_walldisplay_LDADD = $(TEST_LDADD)
 
-dist_doc_DATA += docs/fdan.md docs/mda485.md docs/walldisplay.md
+dist_doc_DATA += docs/fdan.md docs/mda485.md docs/walldisplay.md docs/writing-a-driver.md

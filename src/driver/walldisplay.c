@@ -17,6 +17,7 @@ enum { START = 0x0D, STOP = 0x0A, BROADCAST = 'Z' };
 
 #define ADDRESS_COUNT 25
 #define LIST_PAGES 6
+#define LIST_PAGE_US SECONDS(3)
 
 #define MINUTE_US SECONDS(60)
 #define BLANK_ENABLED 0x80
@@ -142,6 +143,7 @@ static void configure(void *settings, struct display_traits *traits,
         .rows = models[wall->model].rows,
         .columns = models[wall->model].columns,
         .pages = wall->software == SOFTWARE_6TXT ? LIST_PAGES : 1,
+        .page_us = LIST_PAGE_US,
         .styles = STYLE_BLINK,
         .charset = &charset_ascii,
     };

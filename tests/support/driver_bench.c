@@ -89,8 +89,8 @@ static void add_page(struct bench *bench)
 
     ck_assert_int_lt(screen->pages, bench->traits.format.pages);
     screen->pages++;
-    cells_fill(screen_row(screen, screen->pages - 1, 0), (size_t)(screen->rows * screen->columns),
-               CELL_BLANK);
+    cells_fill(screen_row(screen, screen->pages - 1, 0),
+               (size_t)screen->rows * (size_t)screen->columns, CELL_BLANK);
 }
 
 void bench_want(struct bench *bench, const char *text, const char *styles)

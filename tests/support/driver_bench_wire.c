@@ -147,15 +147,15 @@ static void change_screen(struct random *random, struct bench *bench)
 {
     const struct screen_format *format = &bench->traits.format;
     struct screen *screen = &bench->wanted;
+    size_t page_cells = (size_t)screen->rows * (size_t)screen->columns;
     unsigned runs = 1 + random_below(random, 3);
 
     if (random_chance(random, 0.1)) {
         screen->pages = 1 + (int)random_below(random, (unsigned)format->pages);
-        cells_fill(screen->cells, (size_t)(screen->pages * screen->rows * screen->columns),
-                   CELL_BLANK);
+        cells_fill(screen->cells, (size_t)screen->pages * page_cells, CELL_BLANK);
         runs--;
     } else if (random_chance(random, 0.1)) {
-        runs = (unsigned)(screen->rows * screen->columns) / 2;
+        runs = (unsigned)page_cells / 2;
     }
     while (runs-- > 0)
         scribble(random, format,

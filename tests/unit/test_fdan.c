@@ -11,7 +11,7 @@ static const struct {
     const char *text, *styles;
     bool may_clear;
     const char *bytes;
-    int gap_ms;
+    int64_t gap_ms;
 } paints[] = {
     /* Layouts, painted as for a refresh. */
     {"{address: 0xA5}", NULL, NULL, "Hi", NULL, false,
