@@ -11,5 +11,13 @@ libsignbus_a_SOURCES += \
 	src/driver/rkd_input.c \
 	src/driver/rkd_text.c
 
-UNIT_TESTS += tests/unit/test_command
+libtest_a_SOURCES += tests/support/command_bench.c tests/support/command_bench.h
+
+UNIT_TESTS += tests/unit/test_command \
+	tests/unit/test_plasma \
+	tests/unit/test_rkd \
+	tests/unit/test_rkd_commands
 tests_unit_test_command_LDADD = $(TEST_LDADD)
+tests_unit_test_plasma_LDADD = $(TEST_LDADD)
+tests_unit_test_rkd_LDADD = $(TEST_LDADD)
+tests_unit_test_rkd_commands_LDADD = $(TEST_LDADD)
