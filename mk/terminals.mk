@@ -21,3 +21,5 @@ tests_unit_test_command_LDADD = $(TEST_LDADD)
 tests_unit_test_plasma_LDADD = $(TEST_LDADD)
 tests_unit_test_rkd_LDADD = $(TEST_LDADD)
 tests_unit_test_rkd_commands_LDADD = $(TEST_LDADD)
+
+dist_doc_DATA += docs/plasma.md docs/rkd.md

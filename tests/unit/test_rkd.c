@@ -98,7 +98,7 @@ START_TEST(a_refresh_goes_in_short_frames_and_never_clears)
     cells_fill(bench.wanted.cells, (size_t)(bench.wanted.rows * bench.wanted.columns),
                (struct cell){'x', 0});
     while (bench_paint(&bench, false, &frame)) {
-        ck_assert_uint_le(frame.length, 64);
+        ck_assert_int_le(line_time_us(&bench.line, frame.length), MILLISECONDS(100));
         ck_assert_int_eq(frame.reply_us > 0, glasses[_i].answers);
         /* 0C is also the number of a row, after ESC NUL. */
         for (size_t i = 0; i < frame.length; i++)
