@@ -13,3 +13,17 @@ libsignbus_a_SOURCES += \
 	src/message/message.c src/message/message.h \
 	src/message/stack.c src/message/stack.h \
 	src/message/turn.c src/message/turn.h
+
+libtest_a_SOURCES += tests/support/stage.c tests/support/stage.h
+UNIT_TESTS += tests/unit/test_screen
+tests_unit_test_screen_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_layout
+tests_unit_test_layout_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_board
+tests_unit_test_board_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_field
+tests_unit_test_field_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_board_random
+tests_unit_test_board_random_LDADD = $(TEST_LDADD)
+
+dist_doc_DATA += docs/messages.md

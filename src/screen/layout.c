@@ -17,21 +17,21 @@ static size_t line_end(const struct run *run, size_t at)
     return at;
 }
 
-static bool is_gap(struct cell cell)
+static bool is_gap(const struct run *run, size_t at)
 {
-    return cell.code == ' ' && !(cell.style & (RUN_NO_BREAK | RUN_IN_NUMBER));
+    return run_code(run, at) == ' ' && !(run->cells[at].style & (RUN_NO_BREAK | RUN_IN_NUMBER));
 }
 
 static size_t skip_gaps(const struct run *run, size_t at, size_t end)
 {
-    while (at < end && is_gap(run->cells[at]))
+    while (at < end && is_gap(run, at))
         at++;
     return at;
 }
 
 static size_t trim_gaps(const struct run *run, size_t start, size_t end)
 {
-    while (end > start && is_gap(run->cells[end - 1]))
+    while (end > start && is_gap(run, end - 1))
         end--;
     return end;
 }
@@ -135,7 +135,7 @@ static size_t wrap_row(struct layout *layout, size_t start, size_t end)
     size_t word = skip_gaps(run, start, end);
 
     for (size_t at = limit; at > word; at--) {
-        if (is_gap(run->cells[at])) {
+        if (is_gap(run, at)) {
             add_row(layout, start, trim_gaps(run, start, at));
             return skip_gaps(run, at, end);
         }
