@@ -2,3 +2,20 @@ libsignbus_a_SOURCES += \
 	src/client/box.c src/client/box.h \
 	src/client/client.c src/client/client.h \
 	src/client/session.c src/client/session.h
+
+bin_PROGRAMS += signbusctl
+signbusctl_SOURCES = \
+	src/ctl/ctl.c src/ctl/ctl.h \
+	src/ctl/events.c src/ctl/events.h \
+	src/ctl/follow.c src/ctl/follow.h \
+	src/ctl/input.c src/ctl/input.h \
+	src/ctl/inspect.c \
+	src/ctl/main.c \
+	src/ctl/metrics.c src/ctl/metrics.h \
+	src/ctl/panel.c src/ctl/panel.h \
+	src/ctl/print.c src/ctl/print.h \
+	src/ctl/send.c \
+	src/ctl/status.c \
+	src/ctl/table.c src/ctl/table.h \
+	src/ctl/verbs.c src/ctl/verbs.h \
+	src/ctl/watch.c

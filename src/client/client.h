@@ -5,8 +5,8 @@
 
 #include <jansson.h>
 
-#include "base/clock.h"
 #include "base/error.h"
+#include "base/timers.h"
 
 struct client;
 

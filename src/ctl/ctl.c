@@ -1,0 +1,115 @@
+#include "ctl/ctl.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/rpc.h"
+#include "ctl/print.h"
+
+enum exit_status ctl_fail(const struct ctl *ctl, enum exit_status status, const char *format, ...)
+{
+    struct error error;
+    char text[sizeof(error.text)];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof(text), format, arguments);
+    va_end(arguments);
+    error_format(&error, "%s", text);
+
+    print_complaint("%s", error.text);
+    if (ctl->flags[FLAG_JSON])
+        print_json_new(json_pack("{s:{s:s}}", "error", "message", error.text));
+    return status;
+}
+
+usec_t ctl_deadline(const struct ctl *ctl)
+{
+    return ctl->timeout_us ? clock_now() + ctl->timeout_us : TIME_NEVER;
+}
+
+void ctl_set_list(struct ctl *ctl, const char *name, const char *list)
+{
+    if (!list)
+        return;
+
+    json_t *items = json_array();
+    do {
+        size_t length = strcspn(list, ",");
+
+        json_array_append_new(items, json_stringn(list, length));
+        list += length;
+    } while (*list++);
+    json_object_set_new(ctl->params, name, items);
+}
+
+enum exit_status ctl_status_of(const json_t *reply)
+{
+    if (json_object_get(reply, "result"))
+        return EXIT_DONE;
+    switch (json_integer_value(json_object_get(json_object_get(reply, "error"), "code"))) {
+    case RPC_DELIVERY_FAILED:
+    case RPC_LIMIT_REACHED:
+    case RPC_NOT_SAVED:
+        return EXIT_FAILED;
+    default:
+        return EXIT_USAGE;
+    }
+}
+
+enum exit_status ctl_report(const struct ctl *ctl, json_t *reply, void (*print)(json_t *))
+{
+    json_t *result = json_object_get(reply, "result"), *error = json_object_get(reply, "error");
+    json_t *body = result ? result : json_object_get(error, "data");
+
+    if (ctl->flags[FLAG_JSON])
+        print_json_new(result ? json_incref(result) : json_pack("{s:O?}", "error", error));
+    else if (body && print)
+        print(body);
+    if (!result)
+        print_complaint("%s", error ? member_text(error, "message") : "the reply has no result");
+    return ctl_status_of(reply);
+}
+
+/* Returns NULL, having said why, if the daemon cannot be reached. */
+static json_t *call(struct ctl *ctl, const char *method, json_t *params)
+{
+    usec_t deadline = ctl_deadline(ctl);
+    struct error error;
+    json_t *reply = NULL;
+
+    if (!ctl->client)
+        ctl->client = client_connect(client_socket_path(ctl->flags[FLAG_SOCKET]), deadline, &error);
+    if (ctl->client)
+        reply = client_call(ctl->client, method, json_incref(params), deadline, &error);
+    if (!reply && ctl->client && clock_now() >= deadline)
+        error_format(&error,
+                     "no answer from the daemon in %g s, though it may still act on the request: "
+                     "see 'systemctl status signbus', or wait longer with --timeout",
+                     clock_seconds(ctl->timeout_us));
+    if (!reply)
+        ctl_fail(ctl, EXIT_UNREACHABLE, "%s", error.text);
+    return reply;
+}
+
+enum exit_status ctl_run(struct ctl *ctl, const char *method, void (*print)(json_t *))
+{
+    json_t *reply = call(ctl, method, ctl->params);
+    enum exit_status status = reply ? ctl_report(ctl, reply, print) : EXIT_UNREACHABLE;
+
+    json_decref(reply);
+    return status;
+}
+
+enum exit_status ctl_fetch(struct ctl *ctl, const char *method, json_t *params, json_t **result)
+{
+    json_t *reply = call(ctl, method, params);
+    enum exit_status status = EXIT_UNREACHABLE;
+
+    *result = json_incref(json_object_get(reply, "result"));
+    if (reply)
+        status = *result ? EXIT_DONE : ctl_report(ctl, reply, NULL);
+    json_decref(reply);
+    return status;
+}

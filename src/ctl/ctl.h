@@ -1,0 +1,65 @@
+/* One run of signbusctl: its command line, its connection, and what every verb needs. */
+#ifndef SIGNBUS_CTL_CTL_H
+#define SIGNBUS_CTL_CTL_H
+
+#include "base/buffer.h"
+#include "client/client.h"
+
+enum exit_status { EXIT_DONE, EXIT_FAILED, EXIT_USAGE, EXIT_UNREACHABLE };
+
+enum flag {
+    FLAG_FIELD,
+    FLAG_KEY,
+    FLAG_ALL,
+    FLAG_PRIORITY,
+    FLAG_TTL,
+    FLAG_ALIGN,
+    FLAG_OVERFLOW,
+    FLAG_BLINK,
+    FLAG_BOLD,
+    FLAG_DURABLE,
+    FLAG_FOLLOW,
+    FLAG_NO_WAIT,
+    FLAG_ONLY,
+    FLAG_SOCKET, /* from here on, every verb takes them */
+    FLAG_JSON,
+    FLAG_TIMEOUT,
+    FLAG_HELP,
+    FLAG_VERSION,
+    FLAG_COUNT,
+};
+
+struct ctl {
+    const char *flags[FLAG_COUNT]; /* NULL if not given; "" for one that takes no value */
+    const char **operands;         /* those after the verb, then NULL */
+    int count;
+    int literal_from;  /* the first operand after "--" */
+    json_t *params;    /* the request parameters that the flags stand for */
+    usec_t timeout_us; /* 0 for none */
+    struct client *client;
+};
+
+/* Says why on standard error, and with --json on standard output too. Returns `status`. */
+enum exit_status ctl_fail(const struct ctl *ctl, enum exit_status status, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* When an answer asked for now is overdue. */
+usec_t ctl_deadline(const struct ctl *ctl);
+
+/* Sets the parameter `name` from "a,b,c". Does nothing if `list` is NULL. */
+void ctl_set_list(struct ctl *ctl, const char *name, const char *list);
+
+/* The exit status that a whole reply stands for. */
+enum exit_status ctl_status_of(const json_t *reply);
+
+/* Prints a whole reply as JSON, or through `print`, which gets its result or its error's data. */
+enum exit_status ctl_report(const struct ctl *ctl, json_t *reply, void (*print)(json_t *));
+
+/* Asks the daemon, with the parameters gathered so far, and reports the reply. */
+enum exit_status ctl_run(struct ctl *ctl, const char *method, void (*print)(json_t *));
+
+/* Asks the daemon, and gives the result to the caller to own. Reports a failure only. `params` is
+ * lent, and may be NULL. */
+enum exit_status ctl_fetch(struct ctl *ctl, const char *method, json_t *params, json_t **result);
+
+#endif

@@ -1,0 +1,10 @@
+/* Notifications from the daemon, as lines of output. */
+#ifndef SIGNBUS_CTL_EVENTS_H
+#define SIGNBUS_CTL_EVENTS_H
+
+#include <jansson.h>
+
+/* Prints the parameters as JSON, with the event's name as "event". */
+void events_print_json(const char *name, json_t *params);
+
+#endif

@@ -1,0 +1,216 @@
+#include "ctl/follow.h"
+
+#include <limits.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "ctl/input.h"
+#include "ctl/print.h"
+
+/* More than one, so that a dead display does not hold up the others of its group. */
+#define OPEN_REQUESTS_MAX 16
+#define RECONNECT_MS 250
+
+struct follower {
+    struct ctl *ctl;
+    void (*set_text)(struct ctl *, const char *line);
+    bool has_unsent; /* the parameters hold a line; a newer one replaces it */
+    int open_requests;
+    json_int_t last_id; /* until it is answered */
+    usec_t overdue_at;
+    bool input_ended, was_accepted, refused_a_line, gave_up;
+    enum exit_status status; /* of the last line */
+    struct error last_remark;
+};
+
+/* A sign that stays dead would otherwise get a line of complaint for each line of input. */
+static void remark(struct follower *follower, const char *text)
+{
+    struct error safe;
+
+    error_format(&safe, "%s", text);
+    if (*text && strcmp(safe.text, follower->last_remark.text) != 0)
+        print_complaint("%s", safe.text);
+    follower->last_remark = safe;
+}
+
+static void refuse_line(struct follower *follower, const char *fault)
+{
+    ctl_fail(follower->ctl, EXIT_USAGE, "%s", fault);
+    follower->refused_a_line = true;
+}
+
+static void send_line(struct follower *follower)
+{
+    struct ctl *ctl = follower->ctl;
+    struct error error;
+
+    if (!follower->has_unsent || !ctl->client || follower->open_requests == OPEN_REQUESTS_MAX)
+        return;
+    follower->has_unsent = false;
+
+    json_int_t id = client_send(ctl->client, "show", json_incref(ctl->params), &error);
+    if (id == 0) {
+        refuse_line(follower, error.text);
+        return;
+    }
+    follower->last_id = id;
+    if (follower->open_requests++ == 0)
+        follower->overdue_at = ctl_deadline(ctl);
+}
+
+static void on_line(void *context, const char *line, const char *fault)
+{
+    struct follower *follower = context;
+
+    if (fault) {
+        refuse_line(follower, fault);
+        return;
+    }
+    follower->set_text(follower->ctl, line);
+    follower->has_unsent = true;
+    send_line(follower);
+}
+
+static void remark_on_result(struct follower *follower, json_t *result)
+{
+    struct buffer warnings = {0};
+    const char *name;
+    json_t *entry;
+
+    json_object_foreach (json_object_get(result, "displays"), name, entry) {
+        if (json_array_size(json_object_get(entry, "warnings")) == 0)
+            continue;
+        buffer_printf(&warnings, "%s%s: ", warnings.length ? "; " : "warning: ", name);
+        print_value(&warnings, json_object_get(entry, "warnings"), "; ");
+    }
+    remark(follower, buffer_text(&warnings));
+    buffer_release(&warnings);
+}
+
+static void on_reply(struct follower *follower, json_t *reply)
+{
+    enum exit_status status = ctl_status_of(reply);
+    bool is_last = json_integer_value(json_object_get(reply, "id")) == follower->last_id;
+
+    follower->open_requests--;
+    follower->overdue_at = follower->open_requests ? ctl_deadline(follower->ctl) : TIME_NEVER;
+    if (is_last) {
+        follower->status = status;
+        follower->last_id = 0;
+    }
+    /* If the very first is refused, the fault is more likely the command line's than the text's. */
+    follower->was_accepted |= status != EXIT_USAGE;
+    follower->refused_a_line |= status == EXIT_USAGE;
+    follower->gave_up = !follower->was_accepted;
+
+    if (follower->ctl->flags[FLAG_JSON])
+        ctl_report(follower->ctl, reply, NULL);
+    else if (status != EXIT_DONE)
+        remark(follower, member_text(json_object_get(reply, "error"), "message"));
+    else if (is_last)
+        remark_on_result(follower, json_object_get(reply, "result"));
+}
+
+static void on_lost(struct follower *follower, const char *reason)
+{
+    struct ctl *ctl = follower->ctl;
+
+    remark(follower, reason);
+    client_close(ctl->client);
+    ctl->client = NULL;
+    follower->open_requests = 0;
+    /* A daemon that crashed may have forgotten the line; but one with a ttl must not be revived. */
+    follower->has_unsent |= follower->last_id || (follower->was_accepted && !ctl->flags[FLAG_TTL]);
+    follower->overdue_at = TIME_NEVER;
+}
+
+static void receive_replies(struct follower *follower)
+{
+    struct ctl *ctl = follower->ctl;
+    struct error error;
+    json_t *reply;
+
+    while (ctl->client && !follower->gave_up) {
+        enum client_outcome outcome = client_receive(ctl->client, TIME_SOON, &reply, &error);
+
+        if (outcome == CLIENT_TIMEOUT)
+            return;
+        if (outcome == CLIENT_LOST) {
+            on_lost(follower, error.text);
+            return;
+        }
+        if (json_is_integer(json_object_get(reply, "id")))
+            on_reply(follower, reply);
+        else
+            on_lost(follower, member_text(json_object_get(reply, "error"), "message"));
+        json_decref(reply);
+    }
+}
+
+/* Returns whether standard input is ready. */
+static bool wait_for_work(const struct follower *follower)
+{
+    const struct client *client = follower->ctl->client;
+    struct pollfd watched[] = {{follower->input_ended ? -1 : STDIN_FILENO, POLLIN, 0},
+                               {client ? client_fd(client) : -1, POLLIN, 0}};
+    usec_t left_ms = MAX(follower->overdue_at - clock_now(), 0) / MILLISECONDS(1) + 1;
+
+    if (client && client_unsent(client) > 0)
+        watched[1].events |= POLLOUT;
+    poll(watched, COUNT_OF(watched), (int)MIN(left_ms, client ? INT_MAX : RECONNECT_MS));
+    return watched[0].revents != 0;
+}
+
+/* Returns false once the daemon has been waited for long enough. */
+static bool keep_connected(struct follower *follower)
+{
+    struct ctl *ctl = follower->ctl;
+    struct error error;
+
+    if (clock_now() >= follower->overdue_at) {
+        if (follower->input_ended)
+            return false;
+        on_lost(follower, "the daemon did not answer in time");
+    }
+    if (!ctl->client)
+        ctl->client =
+            client_connect(client_socket_path(ctl->flags[FLAG_SOCKET]), TIME_SOON, &error);
+    if (follower->input_ended && follower->overdue_at == TIME_NEVER)
+        follower->overdue_at = ctl_deadline(ctl);
+    return true;
+}
+
+static enum exit_status follow(struct follower *follower, struct input *input)
+{
+    while (!follower->input_ended || follower->has_unsent || follower->open_requests > 0) {
+        if (!keep_connected(follower))
+            return ctl_fail(follower->ctl, EXIT_UNREACHABLE,
+                            "the daemon did not take the last line in time");
+        send_line(follower);
+        if (wait_for_work(follower))
+            follower->input_ended = !input_read(input, STDIN_FILENO);
+        receive_replies(follower);
+        if (follower->gave_up || !print_flush())
+            break;
+    }
+    return follower->refused_a_line ? EXIT_USAGE : follower->status;
+}
+
+enum exit_status follow_input(struct ctl *ctl, void (*set_text)(struct ctl *, const char *line))
+{
+    struct follower follower = {.ctl = ctl, .set_text = set_text, .overdue_at = TIME_NEVER};
+    struct input input = {.on_line = on_line, .context = &follower};
+    json_t *names = json_pack("{s:O}", "display", json_object_get(ctl->params, "display"));
+    json_t *displays;
+
+    /* A wrong name or socket is found now, not when the first line comes. */
+    enum exit_status status = ctl_fetch(ctl, "get", names, &displays);
+    json_decref(names);
+    json_decref(displays);
+    if (status == EXIT_DONE)
+        status = follow(&follower, &input);
+    buffer_release(&input.line);
+    return status;
+}

@@ -1,0 +1,216 @@
+/* The verbs that describe displays and ports: get, commands, scan and ports. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "client/box.h"
+#include "ctl/panel.h"
+#include "ctl/print.h"
+#include "ctl/table.h"
+#include "ctl/verbs.h"
+#include "port/list.h"
+
+static void add_message(struct table *table, const json_t *message)
+{
+    struct buffer rows = {0};
+
+    table_text(table, member_text(message, "key"));
+    table_text(table, member_text(message, "field"));
+    table_format(table, "%.0f", member_number(message, "priority"));
+    if (json_is_number(json_object_get(message, "ttl")))
+        table_format(table, "%.1fs", member_number(message, "ttl"));
+    else
+        table_text(table, "");
+    table_text(table, json_is_true(json_object_get(message, "durable")) ? "yes" : "no");
+    table_text(table, json_is_true(json_object_get(message, "on_view")) ? "yes" : "no");
+    for (const char *at = member_text(message, "text"); *at; at++)
+        buffer_add(&rows, *at == '\n' ? " / " : at, *at == '\n' ? 3 : 1);
+    table_text(table, buffer_text(&rows));
+    buffer_release(&rows);
+}
+
+static void print_display(const char *name, const json_t *display)
+{
+    struct table *table = table_create("KEY FIELD >PRIORITY >TTL DURABLE ON_VIEW TEXT");
+    size_t pages = json_array_size(json_object_get(display, "pages")), i;
+    struct buffer panel = {0};
+    json_t *message;
+
+    panel_draw(&panel, name, display, box_can_style(stdout));
+    print_buffer(&panel);
+    if (*member_text(display, "reason"))
+        print_line("%s", member_text(display, "reason"));
+    if (member_number(display, "rows") == 0)
+        puts("It takes commands, not text.");
+    else if (!json_is_true(json_object_get(display, "in_step")))
+        puts("This screen has not reached the display yet.");
+    if (pages > 1)
+        print_line("This is the first of %zu pages, which the display turns itself.", pages);
+    json_array_foreach (json_object_get(display, "messages"), i, message)
+        add_message(table, message);
+    table_print(table);
+}
+
+static void print_each(json_t *result, void (*print)(const char *name, const json_t *display))
+{
+    const char *name, *gap = "";
+    json_t *display;
+
+    json_object_foreach (json_object_get(result, "displays"), name, display) {
+        fputs(gap, stdout);
+        print(name, display);
+        gap = "\n";
+    }
+}
+
+static void print_displays(json_t *result)
+{
+    print_each(result, print_display);
+}
+
+enum exit_status verb_get(struct ctl *ctl)
+{
+    ctl_set_list(ctl, "display", ctl->operands[0]);
+    return ctl_run(ctl, "get", print_displays);
+}
+
+static void add_range(struct buffer *out, const json_t *argument)
+{
+    static const struct {
+        const char *type, *before, *after;
+    } forms[] = {{"text", "<", " characters>"},
+                 {"hex", "<", " hex bytes>"},
+                 {"steps", "<JSON array of ", " commands>"},
+                 {NULL, "", ""}};
+    double minimum = member_number(argument, "minimum"),
+           maximum = member_number(argument, "maximum");
+    size_t i = 0;
+
+    while (forms[i].type && strcmp(forms[i].type, member_text(argument, "type")) != 0)
+        i++;
+    buffer_printf(out, "%s%.0f", forms[i].before, minimum);
+    if (maximum != minimum)
+        buffer_printf(out, "..%.0f", maximum);
+    buffer_add_text(out, forms[i].after);
+}
+
+static void add_argument(struct buffer *out, const json_t *argument)
+{
+    const json_t *choices = json_object_get(argument, "choices");
+    bool is_required = json_is_true(json_object_get(argument, "required"));
+
+    buffer_printf(out, " %s%s=", is_required ? "" : "[", member_text(argument, "name"));
+    if (choices)
+        print_value(out, choices, "|");
+    else
+        add_range(out, argument);
+    if (*member_text(argument, "default"))
+        buffer_printf(out, ", default %s", member_text(argument, "default"));
+    buffer_add_text(out, is_required ? "" : "]");
+}
+
+static void print_commands_of(const char *name, const json_t *display)
+{
+    json_t *commands = json_object_get(display, "commands"), *command, *argument;
+    size_t i, j;
+
+    print_line("%s%s", name, json_array_size(commands) ? ":" : " takes no commands");
+    json_array_foreach (commands, i, command) {
+        struct buffer usage = {0};
+
+        json_array_foreach (json_object_get(command, "args"), j, argument)
+            add_argument(&usage, argument);
+        print_line("  %s%s", member_text(command, "name"), buffer_text(&usage));
+        print_line("      %s", member_text(command, "summary"));
+        buffer_release(&usage);
+    }
+}
+
+static void print_commands(json_t *result)
+{
+    print_each(result, print_commands_of);
+}
+
+enum exit_status verb_commands(struct ctl *ctl)
+{
+    ctl_set_list(ctl, "display", ctl->operands[0]);
+    return ctl_run(ctl, "commands", print_commands);
+}
+
+static void print_addresses(json_t *result)
+{
+    json_t *addresses = json_object_get(result, "addresses"), *found;
+    struct table *table = table_create("ADDRESS DISPLAY");
+    size_t i;
+
+    json_array_foreach (addresses, i, found) {
+        const char *display = member_text(found, "display");
+
+        table_text(table, member_text(found, "address"));
+        table_text(table, *display ? display : "(not in the config)");
+    }
+    table_print(table);
+    if (addresses && json_array_size(addresses) == 0)
+        print_line("No address answered on %s: check the power, the wiring and the baud rate.",
+                   member_text(result, "port"));
+}
+
+enum exit_status verb_scan(struct ctl *ctl)
+{
+    json_object_set_new(ctl->params, "port", json_string(ctl->operands[0]));
+    print_aside("asking every address in turn; this takes a while");
+    return ctl_run(ctl, "scan", print_addresses);
+}
+
+/* An adapter names itself, and need not do so in UTF-8. */
+static json_t *safe_string(const char *text)
+{
+    struct error safe;
+
+    if (!text)
+        return json_null();
+    text_escape_into(safe.text, sizeof(safe.text), text);
+    return json_string(safe.text);
+}
+
+static void print_ports_json(const struct port_list *list)
+{
+    json_t *ports = json_array();
+
+    for (size_t i = 0; i < list->count; i++) {
+        const struct port_info *port = &list->ports[i];
+
+        json_array_append_new(
+            ports, json_pack("{s:o, s:o, s:o, s:o}", "device", safe_string(port->device),
+                             "description", safe_string(port->description), "by_id",
+                             safe_string(port->by_id), "by_path", safe_string(port->by_path)));
+    }
+    print_json_new(json_pack("{s:o}", "ports", ports));
+}
+
+static void print_ports(const struct port_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const struct port_info *port = &list->ports[i];
+
+        print_line("%s  %s", port->device, port->description);
+        if (port->by_id)
+            print_line("  this adapter, in any socket:  %s", port->by_id);
+        if (port->by_path)
+            print_line("  any adapter in this socket:   %s", port->by_path);
+    }
+    if (list->count == 0)
+        puts("No serial ports found: plug the adapter in, and see whether 'dmesg' reports it.");
+}
+
+enum exit_status verb_ports(struct ctl *ctl)
+{
+    struct port_list list = port_list_find("");
+
+    if (ctl->flags[FLAG_JSON])
+        print_ports_json(&list);
+    else
+        print_ports(&list);
+    port_list_release(&list);
+    return EXIT_DONE;
+}

@@ -1,0 +1,299 @@
+/* signbusctl: reads the command line and runs one verb. */
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/parse.h"
+#include "base/rpc.h"
+#include "base/text.h"
+#include "ctl/input.h"
+#include "ctl/print.h"
+#include "ctl/verbs.h"
+
+#define GETOPT_OPERAND 1
+#define GETOPT_FIRST_FLAG 256
+
+/* What a flag becomes among the request's parameters, under its own name. */
+enum parameter { AS_NOTHING, AS_TEXT, AS_INTEGER, AS_SECONDS, AS_TRUE, AS_NO_WAIT };
+
+static const struct {
+    const char *name, *value;
+    enum parameter parameter;
+    const char *help;
+} flags[FLAG_COUNT] = {
+    [FLAG_FIELD] = {"field", "NAME", AS_TEXT, "a field of the display, not the whole of it"},
+    [FLAG_KEY] = {"key", "KEY", AS_TEXT, "which of its messages (default: default)"},
+    [FLAG_ALL] = {"all", NULL, AS_TRUE, "every message, whatever its key"},
+    [FLAG_PRIORITY] = {"priority", "N", AS_INTEGER, "0 to 100; the highest is shown (default: 50)"},
+    [FLAG_TTL] = {"ttl", "TIME", AS_SECONDS, "remove it after a time such as 30s, 10m or 1h"},
+    [FLAG_ALIGN] = {"align", "HOW", AS_TEXT, "left, center or right"},
+    [FLAG_OVERFLOW] = {"overflow", "HOW", AS_TEXT, "long text: page, scroll, truncate or error"},
+    [FLAG_BLINK] = {"blink", NULL, AS_TRUE, "make the text blink"},
+    [FLAG_BOLD] = {"bold", NULL, AS_TRUE, "make the text bold"},
+    [FLAG_DURABLE] = {"durable", NULL, AS_TRUE, "put it on disk first, to survive a power cut"},
+    [FLAG_FOLLOW] = {"follow", NULL, AS_NOTHING, "show each line of standard input as it comes"},
+    [FLAG_NO_WAIT] = {"no-wait", NULL, AS_NO_WAIT, "do not wait for the outcome"},
+    [FLAG_ONLY] = {"only", "EVENTS", AS_NOTHING, "some of key,screen,state,frame,reload"},
+    [FLAG_SOCKET] = {"socket", "PATH", AS_NOTHING,
+                     "default: $SIGNBUS_SOCKET, or " RPC_DEFAULT_SOCKET},
+    [FLAG_JSON] = {"json", NULL, AS_NOTHING, "print JSON, one value a line"},
+    [FLAG_TIMEOUT] = {"timeout", "TIME", AS_NOTHING, "how long to wait for an answer; 0: for ever"},
+    [FLAG_HELP] = {"help", NULL, AS_NOTHING, "print this help"},
+    [FLAG_VERSION] = {"version", NULL, AS_NOTHING, "print the version"},
+};
+
+static bool takes_flag(const struct verb *verb, int flag)
+{
+    return flag >= FLAG_SOCKET || (verb && (verb->flags & FLAG_BIT(flag)));
+}
+
+static void print_flags(const struct verb *verb)
+{
+    puts("\nOptions:");
+    for (int i = 0; i < FLAG_COUNT; i++) {
+        if (takes_flag(verb, i))
+            printf("  --%s %-*s %s\n", flags[i].name, 14 - (int)strlen(flags[i].name),
+                   flags[i].value ? flags[i].value : "", flags[i].help);
+    }
+}
+
+static void print_help(const struct verb *verb)
+{
+    if (verb) {
+        printf("Usage: signbusctl %s [OPTION]...%s%s\n%s.\n", verb->name,
+               *verb->operands ? " " : "", verb->operands, verb->summary);
+        print_flags(verb);
+        if (verb->example)
+            printf("\nExample:\n  signbusctl %s %s\n", verb->name, verb->example);
+    } else {
+        puts("Usage: signbusctl VERB [OPTION]... [ARGUMENT]...\n"
+             "Put text on serial signs, and see how they are doing.\n\nVerbs:");
+        for (const struct verb *each = verbs; each->name; each++)
+            printf("  %-9s %s\n", each->name, each->summary);
+        print_flags(NULL);
+        puts("\n'signbusctl VERB --help' gives a verb's arguments and options.");
+    }
+    if (verb && strstr(verb->operands, "NAMES"))
+        puts("\nNAMES is a display or a group, or several with commas between them.");
+    puts("Exit status: 0 done, 1 delivery failed, 2 bad request or usage, 3 daemon not reachable."
+         "\nThe manual is signbusctl(1).");
+}
+
+static void explain_bad_flag(const char *typed, bool lacks_value, struct error *error)
+{
+    const char *start = typed + strspn(typed, "-");
+    char *name = xstrndup(start, strcspn(start, "="));
+    struct nearest nearest = {.typed = name};
+
+    for (int i = 0; i < FLAG_COUNT; i++)
+        nearest_offer(&nearest, flags[i].name);
+    if (lacks_value)
+        error_format(error, "%s needs a value", typed);
+    else if (optopt >= GETOPT_FIRST_FLAG)
+        error_format(error, "--%s takes no value", name);
+    else if (nearest.best)
+        error_format(error, "unknown option '%s': did you mean --%s?", typed, nearest.best);
+    else
+        error_format(error, "unknown option '%s': text that starts with a dash goes after --",
+                     typed);
+    free(name);
+}
+
+static bool is_negative_number(const char *text)
+{
+    return text[0] == '-' && isdigit((unsigned char)text[text[1] == '.' ? 2 : 1]);
+}
+
+/* Goes on past a bad flag, so that a --json after it still counts. */
+static bool read_arguments(struct ctl *ctl, int argc, char **argv, struct error *error)
+{
+    struct option options[FLAG_COUNT + 1] = {0};
+    bool is_good = true;
+
+    for (int i = 0; i < FLAG_COUNT; i++)
+        options[i] =
+            (struct option){flags[i].name, flags[i].value ? required_argument : no_argument, NULL,
+                            GETOPT_FIRST_FLAG + i};
+    while (optind < argc) {
+        const char *typed = argv[optind];
+
+        if (is_negative_number(typed)) {
+            ctl->operands[ctl->count++] = argv[optind++];
+            continue;
+        }
+        /* Not left to getopt, which would find an -h in the row "-hot-". */
+        if (strcmp(typed, "-h") == 0) {
+            ctl->flags[FLAG_HELP] = argv[optind++];
+            continue;
+        }
+
+        int found = getopt_long(argc, argv, "-:", options, NULL);
+        if (found == -1)
+            break;
+        if (found == GETOPT_OPERAND) {
+            ctl->operands[ctl->count++] = typed;
+        } else if (found >= GETOPT_FIRST_FLAG) {
+            ctl->flags[found - GETOPT_FIRST_FLAG] = optarg ? optarg : "";
+        } else if (is_good) {
+            explain_bad_flag(typed, found == ':', error);
+            is_good = false;
+        }
+    }
+    ctl->literal_from = ctl->count;
+    while (optind < argc)
+        ctl->operands[ctl->count++] = argv[optind++];
+    return is_good;
+}
+
+static const char *shift_operand(struct ctl *ctl)
+{
+    ctl->count--;
+    ctl->literal_from--;
+    return *ctl->operands++;
+}
+
+/* Leaves `verb` NULL if there is none. */
+static bool read_verb(struct ctl *ctl, const struct verb **verb, struct error *error)
+{
+    if (ctl->count > 0 && strcmp(ctl->operands[0], "help") == 0)
+        ctl->flags[FLAG_HELP] = shift_operand(ctl);
+    if (ctl->count == 0)
+        return true;
+
+    struct nearest nearest = {.typed = shift_operand(ctl)};
+    for (*verb = verbs; (*verb)->name; ++*verb) {
+        if (strcmp((*verb)->name, nearest.typed) == 0)
+            return true;
+        nearest_offer(&nearest, (*verb)->name);
+    }
+    if (nearest.best)
+        return error_set(error, "unknown verb '%s': did you mean '%s'?", nearest.typed,
+                         nearest.best);
+    return error_set(error, "unknown verb '%s': 'signbusctl --help' lists them", nearest.typed);
+}
+
+static bool check_text(const char *text, struct error *error)
+{
+    return input_is_utf8(text) ||
+           error_set(error, "'%.60s' is not UTF-8: check the terminal's or the script's encoding",
+                     text);
+}
+
+static bool set_parameter(struct ctl *ctl, int flag, struct error *error)
+{
+    const char *name = flags[flag].name, *text = ctl->flags[flag];
+    usec_t duration_us;
+    int number;
+
+    switch (flags[flag].parameter) {
+    case AS_NOTHING:
+        break;
+    case AS_TEXT:
+        json_object_set_new(ctl->params, name, json_string(text));
+        break;
+    case AS_INTEGER:
+        if (!parse_integer(text, &number, error))
+            return false;
+        json_object_set_new(ctl->params, name, json_integer(number));
+        break;
+    case AS_SECONDS:
+        if (!parse_duration(text, &duration_us, error))
+            return false;
+        json_object_set_new(ctl->params, name, json_real(clock_seconds(duration_us)));
+        break;
+    case AS_TRUE:
+        json_object_set_new(ctl->params, name, json_true());
+        break;
+    case AS_NO_WAIT:
+        json_object_set_new(ctl->params, "wait", json_false());
+        break;
+    }
+    return true;
+}
+
+static bool apply_flags(struct ctl *ctl, const struct verb *verb, struct error *error)
+{
+    const char *timeout = ctl->flags[FLAG_TIMEOUT] ? ctl->flags[FLAG_TIMEOUT] : verb->timeout;
+
+    for (int i = 0; i < FLAG_SOCKET; i++) {
+        if (!ctl->flags[i])
+            continue;
+        if (!takes_flag(verb, i))
+            return error_set(error, "%s does not take --%s: see 'signbusctl %s --help'", verb->name,
+                             flags[i].name, verb->name);
+        if (!check_text(ctl->flags[i], error) || !set_parameter(ctl, i, error))
+            return error_set(error, "--%s: %s", flags[i].name, error->text);
+    }
+    return parse_duration(timeout, &ctl->timeout_us, error) ||
+           error_set(error, "--timeout: %s", error->text);
+}
+
+static bool check_operands(const struct ctl *ctl, const struct verb *verb, struct error *error)
+{
+    if (ctl->count < verb->minimum || ctl->count > verb->maximum)
+        return error_set(error, "too %s arguments; usage: signbusctl %s%s%s",
+                         ctl->count < verb->minimum ? "few" : "many", verb->name,
+                         *verb->operands ? " " : "", verb->operands);
+    for (int i = 0; i < ctl->count; i++) {
+        if (!check_text(ctl->operands[i], error))
+            return false;
+    }
+    return true;
+}
+
+static enum exit_status run(struct ctl *ctl, int argc, char **argv)
+{
+    const struct verb *verb = NULL;
+    struct error error;
+
+    if (!read_arguments(ctl, argc, argv, &error) || !read_verb(ctl, &verb, &error))
+        return ctl_fail(ctl, EXIT_USAGE, "%s", error.text);
+    if (ctl->flags[FLAG_HELP]) {
+        print_help(verb);
+        return EXIT_DONE;
+    }
+    if (ctl->flags[FLAG_VERSION]) {
+        puts("signbusctl " PACKAGE_VERSION);
+        return EXIT_DONE;
+    }
+    if (!verb)
+        return ctl_fail(ctl, EXIT_USAGE, "no verb given: try 'signbusctl status', or --help");
+    if (!apply_flags(ctl, verb, &error) || !check_operands(ctl, verb, &error))
+        return ctl_fail(ctl, EXIT_USAGE, "%s", error.text);
+    return verb->run(ctl);
+}
+
+/* Otherwise the socket would take a closed stream's number, and its traffic. Each is opened the
+ * wrong way round, so that using it still fails. */
+static void hold_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    const char **operands = xcalloc((size_t)argc + 1, sizeof(*operands));
+    struct ctl ctl = {.operands = operands, .params = alloc_check(json_object())};
+
+    hold_closed_streams();
+    enum exit_status status = run(&ctl, argc, argv);
+    client_close(ctl.client);
+    json_decref(ctl.params);
+    free(operands);
+
+    errno = 0;
+    if (print_flush())
+        return (int)status;
+    print_complaint("cannot write to standard output%s%s", errno ? ": " : "",
+                    errno ? strerror(errno) : "");
+    return status == EXIT_DONE ? EXIT_FAILED : (int)status;
+}

@@ -1,0 +1,141 @@
+#include "ctl/panel.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "client/box.h"
+#include "client/client.h"
+#include "ctl/print.h"
+
+#define GAP 2
+#define SHELF_MAX 32
+
+/* Panels that stand beside each other. */
+struct shelf {
+    struct buffer drawn[SHELF_MAX];
+    int widths[SHELF_MAX];
+    int count, width, height;
+};
+
+void panel_draw(struct buffer *out, const char *name, const json_t *display, bool styled)
+{
+    const char *state = member_text(display, "state");
+    const char *colour = styled ? print_colour_of(state) : "";
+
+    text_escape(out, name);
+    buffer_printf(out, ": %s", colour);
+    text_escape(out, state);
+    buffer_printf(out, "%s\n", *colour ? PRINT_PLAIN : "");
+    if (json_array_size(json_object_get(display, "lines")) > 0)
+        box_draw_json(out, NULL, display, styled);
+}
+
+/* The cells that one drawn line takes. Its only escape sequences are our own, which end in "m". */
+static int width_of(const char *line)
+{
+    struct buffer plain = {0};
+
+    for (; *line && *line != '\n'; line++) {
+        if (*line == '\033')
+            line += strcspn(line, "m");
+        else
+            buffer_add(&plain, line, 1);
+    }
+    int width = box_text_width(buffer_text(&plain));
+    buffer_release(&plain);
+    return width;
+}
+
+static void measure(const char *drawn, int *width, int *height)
+{
+    for (*width = *height = 0; *drawn; drawn = strchr(drawn, '\n') + 1) {
+        *width = MAX(*width, width_of(drawn));
+        ++*height;
+    }
+}
+
+static void draw_shelf(struct buffer *out, struct shelf *shelf)
+{
+    for (int row = 0; row < shelf->height; row++) {
+        int owed = 0;
+
+        for (int i = 0; i < shelf->count; i++) {
+            const char *line = buffer_text(&shelf->drawn[i]);
+            size_t length = strcspn(line, "\n");
+
+            if (length > 0) {
+                buffer_printf(out, "%*s%.*s", owed, "", (int)length, line);
+                owed = -width_of(line);
+                buffer_drop(&shelf->drawn[i], length + 1);
+            }
+            owed += shelf->widths[i] + GAP;
+        }
+        buffer_add_text(out, "\n");
+    }
+}
+
+/* Takes displays from `*next` on, while they fit. */
+static void fill_shelf(struct shelf *shelf, json_t *displays, void **next, int width, int height,
+                       bool styled)
+{
+    for (; *next && shelf->count < SHELF_MAX; *next = json_object_iter_next(displays, *next)) {
+        struct buffer drawn = {0};
+        int own_width, own_height;
+
+        panel_draw(&drawn, json_object_iter_key(*next), json_object_iter_value(*next), styled);
+        measure(drawn.data, &own_width, &own_height);
+        if (own_height > height || (shelf->count > 0 && shelf->width + own_width > width)) {
+            buffer_release(&drawn);
+            return;
+        }
+        shelf->drawn[shelf->count] = drawn;
+        shelf->widths[shelf->count++] = own_width;
+        shelf->width += own_width + GAP;
+        shelf->height = MAX(shelf->height, own_height);
+    }
+}
+
+/* Returns how many lines it added. */
+static int draw_reasons(struct buffer *out, json_t *displays, int limit)
+{
+    const char *name;
+    json_t *display;
+    int count = 0;
+
+    json_object_foreach (displays, name, display) {
+        if (count == limit || strcmp(member_text(display, "state"), "offline") != 0)
+            continue;
+        text_escape(out, name);
+        buffer_add_text(out, " is offline: ");
+        text_escape(out, member_text(display, "reason"));
+        buffer_add_text(out, "\n");
+        count++;
+    }
+    return count;
+}
+
+void panel_draw_all(struct buffer *out, json_t *displays, int width, int height, bool styled)
+{
+    struct buffer reasons = {0};
+    size_t left_out = json_object_size(displays);
+    void *next = json_object_iter(displays);
+
+    height -= draw_reasons(&reasons, displays, height / 4) + 1;
+    while (next) {
+        struct shelf shelf = {0};
+
+        fill_shelf(&shelf, displays, &next, width, height, styled);
+        if (shelf.count == 0)
+            break;
+        draw_shelf(out, &shelf);
+        height -= shelf.height;
+        left_out -= (size_t)shelf.count;
+        for (int i = 0; i < shelf.count; i++)
+            buffer_release(&shelf.drawn[i]);
+    }
+    buffer_add_text(out, buffer_text(&reasons));
+    if (left_out > 0)
+        buffer_printf(out, "%zu more: enlarge the window, or name the displays to watch\n",
+                      left_out);
+    buffer_release(&reasons);
+}

@@ -1,0 +1,106 @@
+#include "ctl/print.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/text.h"
+
+void print_escaped(struct buffer *out, const char *format, va_list arguments)
+{
+    char *text;
+
+    text_escape(out, alloc_check(vasprintf(&text, format, arguments) < 0 ? NULL : text));
+    free(text);
+}
+
+void print_line(const char *format, ...)
+{
+    struct buffer line = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    print_escaped(&line, format, arguments);
+    va_end(arguments);
+    buffer_add_text(&line, "\n");
+    print_buffer(&line);
+}
+
+void print_complaint(const char *format, ...)
+{
+    struct buffer line = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    print_escaped(&line, format, arguments);
+    va_end(arguments);
+    fflush(stdout); /* keeps the order when both lead to one file */
+    fprintf(stderr, "signbusctl: %s\n", buffer_text(&line));
+    buffer_release(&line);
+}
+
+void print_aside(const char *text)
+{
+    if (isatty(STDERR_FILENO))
+        print_complaint("%s", text);
+}
+
+void print_json_new(json_t *value)
+{
+    char *text = alloc_check(json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(16)));
+    struct buffer line = {0};
+
+    /* Of what Jansson leaves raw, text_escape() spells all but DEL in a way that is also JSON. */
+    for (char *rest = text; rest;) {
+        text_escape(&line, strsep(&rest, "\x7F"));
+        buffer_add_text(&line, rest ? "\\u007F" : "\n");
+    }
+    print_buffer(&line);
+    free(text);
+    json_decref(value);
+}
+
+void print_buffer(struct buffer *buffer)
+{
+    fputs(buffer_text(buffer), stdout);
+    buffer_release(buffer);
+}
+
+bool print_flush(void)
+{
+    return fflush(stdout) == 0 && !ferror(stdout);
+}
+
+static void add_item(struct buffer *out, const json_t *value)
+{
+    char *dumped = json_is_string(value) ? NULL : json_dumps(value, JSON_ENCODE_ANY);
+
+    buffer_add_text(out, json_is_string(value) ? json_string_value(value) : dumped ? dumped : "");
+    free(dumped);
+}
+
+void print_value(struct buffer *out, const json_t *value, const char *separator)
+{
+    if (!json_is_array(value))
+        add_item(out, value);
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        buffer_add_text(out, i > 0 ? separator : "");
+        add_item(out, json_array_get(value, i));
+    }
+}
+
+const char *print_colour_of(const char *state)
+{
+    static const char green[] = "\033[32m", red[] = "\033[1;31m";
+    static const struct {
+        const char *state, *colour;
+    } colours[] = {{"up", green}, {"online", green}, {"down", red}, {"offline", red}};
+
+    for (size_t i = 0; i < COUNT_OF(colours); i++) {
+        if (strcmp(state, colours[i].state) == 0)
+            return colours[i].colour;
+    }
+    return "";
+}

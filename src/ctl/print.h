@@ -1,0 +1,40 @@
+/* Output that no name or text can turn into a terminal's control sequence or a forged line. */
+#ifndef SIGNBUS_CTL_PRINT_H
+#define SIGNBUS_CTL_PRINT_H
+
+#include <jansson.h>
+#include <stdarg.h>
+#include <stdbool.h>
+
+#include "base/buffer.h"
+
+/* Formats, then adds the outcome through text_escape(). */
+void print_escaped(struct buffer *out, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+
+/* One line on standard output. */
+void print_line(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* One line on standard error, after the program's name. */
+void print_complaint(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* The same if standard error is a terminal: a word for someone who is waiting. */
+void print_aside(const char *text);
+
+/* One line of JSON on standard output. Takes over the value. */
+void print_json_new(json_t *value);
+
+/* Writes a buffer that is already safe to standard output, and releases it. */
+void print_buffer(struct buffer *buffer);
+
+/* Flushes standard output. Returns false once any write to it has failed. */
+bool print_flush(void);
+
+/* Adds a string as it is, an array as its items with `separator` between them, and any other
+ * value as JSON. */
+void print_value(struct buffer *out, const json_t *value, const char *separator);
+
+/* The escape sequence for the colour of a state such as "online"; "" if it has none. */
+const char *print_colour_of(const char *state);
+#define PRINT_PLAIN "\033[0m"
+
+#endif

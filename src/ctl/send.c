@@ -1,0 +1,270 @@
+/* The verbs that change a display: show, clear, command and identify. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/rpc.h"
+#include "base/text.h"
+#include "client/box.h"
+#include "ctl/follow.h"
+#include "ctl/input.h"
+#include "ctl/print.h"
+#include "ctl/verbs.h"
+
+#define IDENTIFY_PRIORITY 99 /* an alarm at 100 stays on view */
+#define IDENTIFY_SECONDS 20
+
+static void print_outcome(const char *name, json_t *entry)
+{
+    struct buffer text = {0};
+    const char *key;
+    json_t *value;
+    size_t i;
+
+    buffer_printf(&text, "%s: %s", name, member_text(entry, "delivery"));
+    if (member_number(entry, "attempts") > 1)
+        buffer_printf(&text, " after %.0f attempts", member_number(entry, "attempts"));
+    if (*member_text(entry, "reason"))
+        buffer_printf(&text, " (%s)", member_text(entry, "reason"));
+    print_line("%s", text.data);
+
+    json_object_foreach (json_object_get(entry, "reply"), key, value) {
+        buffer_drop(&text, text.length);
+        print_value(&text, value, ", ");
+        print_line("  %s: %s", key, text.length ? text.data : "-");
+    }
+    json_array_foreach (json_object_get(entry, "warnings"), i, value)
+        print_complaint("warning: %s: %s", name, json_string_value(value));
+    buffer_release(&text);
+}
+
+static void print_outcomes(json_t *body)
+{
+    const char *name;
+    json_t *entry;
+
+    json_object_foreach (json_object_get(body, "displays"), name, entry)
+        print_outcome(name, entry);
+}
+
+static bool stands_for_input(const struct ctl *ctl, int index)
+{
+    return index < ctl->literal_from && strcmp(ctl->operands[index], "-") == 0;
+}
+
+static void set_text(struct ctl *ctl, const char *input)
+{
+    struct buffer text = {0};
+
+    for (int i = 1; i < ctl->count; i++)
+        buffer_printf(&text, "%s%s", i > 1 ? "\n" : "",
+                      stands_for_input(ctl, i) ? input : ctl->operands[i]);
+    json_object_set_new(ctl->params, "text", json_string(buffer_text(&text)));
+    buffer_release(&text);
+}
+
+struct whole_input {
+    struct buffer text; /* each line after a "\n" */
+    struct error fault;
+};
+
+static void gather_line(void *context, const char *line, const char *fault)
+{
+    struct whole_input *whole = context;
+
+    if (line)
+        buffer_printf(&whole->text, "\n%s", line);
+    else if (!*whole->fault.text)
+        error_format(&whole->fault, "%s", fault);
+}
+
+static bool set_text_from_input(struct ctl *ctl, struct error *error)
+{
+    struct whole_input whole = {0};
+    struct input input = {.on_line = gather_line, .context = &whole};
+
+    while (!*whole.fault.text && input_read(&input, STDIN_FILENO)) {
+        if (whole.text.length + input.line.length >= RPC_LINE_MAX)
+            error_format(&whole.fault,
+                         "the input is longer than a request's %d bytes; --follow shows it a line "
+                         "at a time",
+                         RPC_LINE_MAX);
+    }
+    set_text(ctl, whole.text.length ? whole.text.data + 1 : "");
+    buffer_release(&input.line);
+    buffer_release(&whole.text);
+    *error = whole.fault;
+    return !*error->text;
+}
+
+enum exit_status verb_show(struct ctl *ctl)
+{
+    struct error error;
+    int inputs = 0;
+
+    for (int i = 1; i < ctl->count; i++)
+        inputs += stands_for_input(ctl, i);
+    if (inputs > 1)
+        return ctl_fail(ctl, EXIT_USAGE,
+                        "only one row can be -, standard input; a dash as text goes after --");
+    if (ctl->flags[FLAG_FOLLOW] && inputs == 0)
+        return ctl_fail(ctl, EXIT_USAGE, "--follow needs a row of -: show NAMES - --follow");
+
+    ctl_set_list(ctl, "display", ctl->operands[0]);
+    if (ctl->flags[FLAG_FOLLOW])
+        return follow_input(ctl, set_text);
+    if (inputs == 0)
+        set_text(ctl, "");
+    else if (!set_text_from_input(ctl, &error))
+        return ctl_fail(ctl, EXIT_USAGE, "%s", error.text);
+    return ctl_run(ctl, "show", print_outcomes);
+}
+
+enum exit_status verb_clear(struct ctl *ctl)
+{
+    ctl_set_list(ctl, "display", ctl->operands[0]);
+    return ctl_run(ctl, "clear", print_outcomes);
+}
+
+static bool add_argument(json_t *arguments, const char *name, const char *text, struct error *error)
+{
+    json_error_t cause;
+    json_t *value = strcmp(name, "steps") == 0 ? json_loads(text, JSON_REJECT_DUPLICATES, &cause)
+                                               : alloc_check(json_string(text));
+    bool is_repeated = json_object_get(arguments, name) != NULL;
+
+    if (!value)
+        return error_set(error,
+                         "steps is not a JSON array such as [{\"name\":\"NAME\",\"args\":{}}]: %s "
+                         "at character %d",
+                         cause.text, cause.position);
+    json_object_set_new(arguments, name, value);
+    return !is_repeated || error_set(error, "the argument '%s' is given twice", name);
+}
+
+enum exit_status verb_command(struct ctl *ctl)
+{
+    json_t *arguments = json_object();
+    struct error error;
+
+    ctl_set_list(ctl, "display", ctl->operands[0]);
+    json_object_set_new(ctl->params, "name", json_string(ctl->operands[1]));
+    json_object_set_new(ctl->params, "args", arguments);
+    for (int i = 2; i < ctl->count; i++) {
+        const char *typed = ctl->operands[i], *equals = strchr(typed, '=');
+
+        if (!equals || equals == typed)
+            return ctl_fail(ctl, EXIT_USAGE,
+                            "'%s' is not ARG=VALUE: 'signbusctl commands %s' lists the arguments",
+                            typed, ctl->operands[0]);
+
+        char *name = xstrndup(typed, (size_t)(equals - typed));
+        bool is_good = add_argument(arguments, name, equals + 1, &error);
+        free(name);
+        if (!is_good)
+            return ctl_fail(ctl, EXIT_USAGE, "%s", error.text);
+    }
+    return ctl_run(ctl, "command", print_outcomes);
+}
+
+/* A row for each if there is room. What still does not fit is paged: a cut name could mislead. */
+static json_t *identity_of(const char *name, const json_t *display)
+{
+    const char *address = member_text(display, "address");
+    bool has_spare_row = member_number(display, "rows") > 1 &&
+                         box_text_width(name) <= member_number(display, "columns");
+
+    return json_sprintf("%s%s%s", name, !*address ? "" : has_spare_row ? "\n" : " ", address);
+}
+
+/* A call to many addresses would put one name over those of the displays that it covers. */
+static bool can_identify(const json_t *display, const char *port)
+{
+    return strcmp(member_text(display, "port"), port) == 0 && member_number(display, "rows") > 0 &&
+           !strchr(member_text(display, "address"), '?');
+}
+
+/* All at once, so that a dead display delays no other. Returns how many. */
+static int send_identities(struct ctl *ctl, json_t *displays)
+{
+    struct error error;
+    const char *name;
+    json_t *display;
+    int count = 0;
+
+    json_object_foreach (displays, name, display) {
+        if (!can_identify(display, ctl->operands[0]))
+            continue;
+
+        json_t *params = json_pack("{s:s, s:o, s:s, s:i, s:i}", "display", name, "text",
+                                   identity_of(name, display), "key", "identify", "priority",
+                                   IDENTIFY_PRIORITY, "ttl", IDENTIFY_SECONDS);
+        json_object_update(params, ctl->params);
+        count += client_send(ctl->client, "show", params, &error) != 0;
+    }
+    return count;
+}
+
+/* Reports the replies as that of one request to all the displays. */
+static enum exit_status report_identities(struct ctl *ctl, int count)
+{
+    usec_t deadline = ctl_deadline(ctl);
+    json_t *entries = json_object(), *failure = NULL, *reply;
+    struct error error;
+
+    for (; count > 0; count--) {
+        if (client_receive(ctl->client, deadline, &reply, &error) != CLIENT_MESSAGE)
+            break;
+
+        json_t *refusal = json_object_get(reply, "error");
+        json_t *body =
+            refusal ? json_object_get(refusal, "data") : json_object_get(reply, "result");
+        json_object_update(entries, json_object_get(body, "displays"));
+        if (!failure)
+            failure = json_incref(refusal);
+        json_decref(reply);
+    }
+
+    json_t *body = json_pack("{s:o}", "displays", entries);
+    if (failure)
+        json_object_set_new(failure, "data", body);
+    reply = failure ? json_pack("{s:o}", "error", failure) : json_pack("{s:o}", "result", body);
+    enum exit_status status = count > 0 ? ctl_fail(ctl, EXIT_UNREACHABLE, "%s", error.text)
+                                        : ctl_report(ctl, reply, print_outcomes);
+    json_decref(reply);
+    return status;
+}
+
+static enum exit_status refuse_port(const struct ctl *ctl, json_t *ports)
+{
+    struct nearest nearest = {.typed = ctl->operands[0]};
+    const char *name;
+    json_t *port;
+
+    if (json_object_get(ports, nearest.typed))
+        return ctl_fail(ctl, EXIT_USAGE, "port '%s' has no display of its own that takes text",
+                        nearest.typed);
+    json_object_foreach (ports, name, port)
+        nearest_offer(&nearest, name);
+    if (nearest.best)
+        return ctl_fail(ctl, EXIT_USAGE, "unknown port '%s': did you mean '%s'?", nearest.typed,
+                        nearest.best);
+    return ctl_fail(ctl, EXIT_USAGE, "unknown port '%s': 'signbusctl status' lists the ports",
+                    nearest.typed);
+}
+
+enum exit_status verb_identify(struct ctl *ctl)
+{
+    json_t *site;
+    enum exit_status status = ctl_fetch(ctl, "status", NULL, &site);
+
+    if (status != EXIT_DONE)
+        return status;
+
+    int count = send_identities(ctl, json_object_get(site, "displays"));
+    status =
+        count ? report_identities(ctl, count) : refuse_port(ctl, json_object_get(site, "ports"));
+    json_decref(site);
+    return status;
+}

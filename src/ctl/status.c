@@ -1,0 +1,204 @@
+/* The verbs about the daemon as a whole: status, names, metrics and reload. */
+#include <stdio.h>
+#include <string.h>
+
+#include "ctl/metrics.h"
+#include "ctl/print.h"
+#include "ctl/table.h"
+#include "ctl/verbs.h"
+
+static void print_daemon(const json_t *status)
+{
+    const json_t *storage = json_object_get(status, "storage");
+    long long seconds = (long long)member_number(status, "uptime");
+
+    print_line("signbusd %s, up %lldd %02lld:%02lld:%02lld, config %s",
+               member_text(status, "version"), seconds / 86400, seconds / 3600 % 24,
+               seconds / 60 % 60, seconds % 60, member_text(status, "config"));
+    if (strcmp(member_text(storage, "state"), "ok") != 0)
+        print_line("Saving messages is %s%s%s", member_text(storage, "state"),
+                   *member_text(storage, "reason") ? ": " : "", member_text(storage, "reason"));
+}
+
+static void add_counter(struct table *table, const json_t *owner, const char *name)
+{
+    table_format(table, "%.0f", member_number(json_object_get(owner, "counters"), name));
+}
+
+static void print_ports(json_t *ports)
+{
+    struct table *table = table_create("PORT STATE DRIVER LINE >FRAMES >RETRIES >TIMEOUTS DEVICE");
+    const char *name;
+    json_t *port;
+
+    json_object_foreach (ports, name, port) {
+        table_text(table, name);
+        table_state(table, member_text(port, "state"));
+        table_text(table, member_text(port, "driver"));
+        table_text(table, member_text(port, "line"));
+        add_counter(table, port, "frames");
+        add_counter(table, port, "retries");
+        add_counter(table, port, "timeouts");
+        table_text(table, member_text(port, "device"));
+        table_note(table, member_text(port, "reason"));
+    }
+    table_print(table);
+}
+
+static void print_displays(json_t *displays)
+{
+    struct table *table =
+        table_create("DISPLAY STATE PORT ADDRESS SIZE SCREEN >MESSAGES >NACKS >TIMEOUTS");
+    const char *name;
+    json_t *display;
+
+    json_object_foreach (displays, name, display) {
+        double rows = member_number(display, "rows");
+        bool in_step = json_is_true(json_object_get(display, "in_step"));
+
+        table_text(table, name);
+        table_state(table, member_text(display, "state"));
+        table_text(table, member_text(display, "port"));
+        table_text(table, member_text(display, "address"));
+        if (rows > 0)
+            table_format(table, "%.0fx%.0f", rows, member_number(display, "columns"));
+        else
+            table_text(table, "");
+        table_text(table, rows == 0 ? "" : in_step ? "in step" : "behind");
+        table_format(table, "%.0f", member_number(display, "messages"));
+        add_counter(table, display, "nacks");
+        add_counter(table, display, "timeouts");
+        table_note(table, member_text(display, "reason"));
+    }
+    table_print(table);
+}
+
+static void print_groups(json_t *groups)
+{
+    struct table *table = table_create("GROUP DISPLAYS");
+    const char *name;
+    json_t *members;
+
+    json_object_foreach (groups, name, members) {
+        struct buffer list = {0};
+
+        print_value(&list, members, ", ");
+        table_text(table, name);
+        table_text(table, buffer_text(&list));
+        buffer_release(&list);
+    }
+    table_print(table);
+}
+
+static void print_status(json_t *status)
+{
+    static const struct {
+        const char *name;
+        void (*print)(json_t *);
+    } sections[] = {{"ports", print_ports}, {"displays", print_displays}, {"groups", print_groups}};
+
+    print_daemon(status);
+    if (json_object_size(json_object_get(status, "ports")) == 0)
+        puts("The config has no ports yet: 'signbusctl ports' lists this machine's adapters.");
+    for (size_t i = 0; i < COUNT_OF(sections); i++) {
+        json_t *section = json_object_get(status, sections[i].name);
+
+        if (json_object_size(section) > 0) {
+            putchar('\n');
+            sections[i].print(section);
+        }
+    }
+}
+
+enum exit_status verb_status(struct ctl *ctl)
+{
+    return ctl_run(ctl, "status", print_status);
+}
+
+/* An object whose keys are the names of all displays' fields. */
+static json_t *gather_fields(json_t *displays)
+{
+    json_t *fields = json_object(), *display, *field;
+    const char *name;
+    size_t i;
+
+    json_object_foreach (displays, name, display) {
+        json_array_foreach (json_object_get(display, "fields"), i, field)
+            json_object_set_new(fields, json_string_value(field), json_null());
+    }
+    return fields;
+}
+
+static void print_names(const struct ctl *ctl, json_t *site, const char *const *kinds)
+{
+    json_t *names = json_array(), *value;
+    const char *name;
+
+    json_object_set_new(site, "fields", gather_fields(json_object_get(site, "displays")));
+    for (; *kinds; kinds++) {
+        json_object_foreach (json_object_get(site, *kinds), name, value) {
+            json_array_append_new(names, json_string(name));
+            if (!ctl->flags[FLAG_JSON])
+                print_line("%s", name);
+        }
+    }
+    if (ctl->flags[FLAG_JSON])
+        print_json_new(json_pack("{s:O}", "names", names));
+    json_decref(names);
+}
+
+enum exit_status verb_names(struct ctl *ctl)
+{
+    static const char *const kinds[] = {"ports", "fields", "displays", "groups", NULL};
+    static const char *const usual[] = {"displays", "groups", NULL};
+    json_t *site;
+
+    for (int i = 0; i < ctl->count; i++) {
+        const char *const *kind = kinds;
+
+        while (*kind && strcmp(*kind, ctl->operands[i]) != 0)
+            kind++;
+        if (!*kind)
+            return ctl_fail(ctl, EXIT_USAGE, "'%s' is not displays, groups, ports or fields",
+                            ctl->operands[i]);
+    }
+
+    enum exit_status status = ctl_fetch(ctl, "status", NULL, &site);
+    if (status == EXIT_DONE)
+        print_names(ctl, site, ctl->count ? ctl->operands : usual);
+    json_decref(site);
+    return status;
+}
+
+enum exit_status verb_metrics(struct ctl *ctl)
+{
+    struct buffer text = {0};
+    json_t *site;
+
+    if (ctl->flags[FLAG_JSON])
+        return verb_status(ctl);
+
+    enum exit_status status = ctl_fetch(ctl, "status", NULL, &site);
+    metrics_format(&text, site);
+    print_buffer(&text);
+    json_decref(site);
+    return status;
+}
+
+static void print_reloaded(json_t *body)
+{
+    json_t *errors = json_object_get(body, "errors"), *error;
+    double ports = member_number(body, "ports"), displays = member_number(body, "displays");
+    size_t i;
+
+    json_array_foreach (errors, i, error)
+        print_complaint("%s", json_string_value(error));
+    if (!errors)
+        print_line("reloaded: %.0f port%s, %.0f display%s", ports, ports == 1 ? "" : "s", displays,
+                   displays == 1 ? "" : "s");
+}
+
+enum exit_status verb_reload(struct ctl *ctl)
+{
+    return ctl_run(ctl, "reload", print_reloaded);
+}

@@ -1,0 +1,41 @@
+#include "ctl/verbs.h"
+
+#include <limits.h>
+
+#define MESSAGE_FLAGS (FLAG_BIT(FLAG_FIELD) | FLAG_BIT(FLAG_KEY) | FLAG_BIT(FLAG_NO_WAIT))
+#define SHOW_FLAGS                                                                                 \
+    (MESSAGE_FLAGS | FLAG_BIT(FLAG_PRIORITY) | FLAG_BIT(FLAG_TTL) | FLAG_BIT(FLAG_ALIGN) |         \
+     FLAG_BIT(FLAG_OVERFLOW) | FLAG_BIT(FLAG_BLINK) | FLAG_BIT(FLAG_BOLD) |                        \
+     FLAG_BIT(FLAG_DURABLE) | FLAG_BIT(FLAG_FOLLOW))
+
+/* Time limits for answers that come from memory, wait for the line, or try every address. */
+#define QUICK "10s"
+#define WIRE "60s"
+#define SWEEP "5m"
+
+const struct verb verbs[] = {
+    {"show", verb_show, "NAMES ROW...", 2, INT_MAX, SHOW_FLAGS, WIRE,
+     "Show text; a ROW of - is standard input", "line1 'Line 1' 'Output 1280'"},
+    {"clear", verb_clear, "NAMES", 1, 1, MESSAGE_FLAGS | FLAG_BIT(FLAG_ALL), WIRE,
+     "Remove a message", "everyone --key fire"},
+    {"get", verb_get, "[NAMES]", 0, 1, 0, QUICK, "Draw the wanted screens and list their messages",
+     "line1"},
+    {"command", verb_command, "NAMES COMMAND [ARG=VALUE]...", 2, INT_MAX, FLAG_BIT(FLAG_NO_WAIT),
+     WIRE, "Send a device command", "monitor power state=on"},
+    {"commands", verb_commands, "NAMES", 1, 1, 0, QUICK, "List the commands that a display takes",
+     "monitor"},
+    {"status", verb_status, "", 0, 0, 0, QUICK, "Report the health of ports and displays", NULL},
+    {"watch", verb_watch, "[NAMES]", 0, 1, 0, QUICK, "Draw the displays live", "everyone"},
+    {"events", verb_events, "[NAMES]", 0, 1, FLAG_BIT(FLAG_ONLY), QUICK,
+     "Print key presses and changes as they happen", "panel --only key"},
+    {"trace", verb_trace, "PORT", 1, 1, 0, QUICK, "Print a port's frames as they pass", "hall"},
+    {"scan", verb_scan, "PORT", 1, 1, 0, SWEEP, "Find the addresses that answer", "hall"},
+    {"identify", verb_identify, "PORT", 1, 1, FLAG_BIT(FLAG_TTL), WIRE,
+     "Put each display's name and address on it", "hall --ttl 2m"},
+    {"ports", verb_ports, "", 0, 0, 0, QUICK, "List this machine's serial adapters", NULL},
+    {"names", verb_names, "[displays|groups|ports|fields]...", 0, INT_MAX, 0, QUICK,
+     "List configured names, one a line", "displays groups"},
+    {"metrics", verb_metrics, "", 0, 0, 0, QUICK, "Print metrics for Prometheus", NULL},
+    {"reload", verb_reload, "", 0, 0, 0, WIRE, "Make the daemon read its config again", NULL},
+    {0},
+};
