@@ -1,0 +1,348 @@
+#include "mqtt/broker.h"
+
+#include <errno.h>
+#include <mqtt_protocol.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/log.h"
+#include "mqtt/dial.h"
+
+#define RETRY_FIRST_US MILLISECONDS(250)
+#define RETRY_MAX_US SECONDS(10)
+#define STEADY_US SECONDS(30) /* a connection that lasts this long resets the back-off */
+
+/* What may await the broker's acknowledgement. Half is kept for retained messages, so that a
+ * flood of outcomes cannot crowd out a display's state. */
+#define UNCONFIRMED_MAX 8192
+#define UNCONFIRMED_BYTES_MAX (4 * 1024 * 1024)
+
+/* Each connection has a client of its own, so that nothing queued for it outlives it. */
+struct connection {
+    struct mosquitto *client;
+    struct event *readable, *writable;
+    usec_t accepted_at; /* 0 until the broker's CONNACK */
+    bool has_failed, has_subscribed, is_congested, was_denied;
+    struct error detail;             /* the library's first complaint, which names a TLS fault */
+    uint32_t sizes[UNCONFIRMED_MAX]; /* a ring: acknowledgements come in order */
+    size_t sent, confirmed, unconfirmed_bytes;
+};
+
+struct broker {
+    struct loop *loop;
+    const struct settings *settings;
+    const struct broker_hooks *hooks;
+    void *context;
+    struct dial *dial;
+    struct connection connection;
+    struct timer retry, upkeep;
+    usec_t retry_us;
+    struct error last_failure;
+};
+
+bool broker_is_connected(const struct broker *broker)
+{
+    return broker->connection.accepted_at && !broker->connection.has_failed;
+}
+
+/* May be called from inside the library, so the client is left for on_retry() to destroy. */
+static void fail(struct broker *broker, const char *reason)
+{
+    struct connection *connection = &broker->connection;
+    const char *what = connection->accepted_at ? "lost" : "cannot connect to";
+    struct error failure;
+
+    if (connection->has_failed)
+        return;
+    connection->has_failed = true;
+    if (connection->client) {
+        event_del(connection->readable);
+        event_del(connection->writable);
+    }
+    error_format(&failure, "%s the broker %s:%d: %s", what, broker->settings->host,
+                 broker->settings->port,
+                 *connection->detail.text ? connection->detail.text : reason);
+    if (strcmp(failure.text, broker->last_failure.text) != 0)
+        log_write(LOG_WARNING, NULL, NULL, "%s", failure.text);
+    broker->last_failure = failure;
+
+    if (connection->accepted_at && clock_now() - connection->accepted_at > STEADY_US)
+        broker->retry_us = RETRY_FIRST_US;
+    timer_cancel(&broker->upkeep);
+    timer_set_after(&broker->retry, broker->retry_us);
+    broker->retry_us = MIN(2 * broker->retry_us, RETRY_MAX_US);
+}
+
+/* The library reports its own errors and the broker's reason codes in one number. */
+static const char *explain(const struct broker *broker, int code)
+{
+    bool is_new = !broker->connection.accepted_at;
+
+    switch (code) {
+    case MQTT_RC_BAD_USERNAME_OR_PASSWORD:
+    case MQTT_RC_NOT_AUTHORIZED:
+        return "not authorised: check username and password_file";
+    case MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION:
+        return "it does not speak MQTT 5";
+    case MQTT_RC_SESSION_TAKEN_OVER:
+        return "another client has this client_id: give each gateway its own name";
+    case MOSQ_ERR_KEEPALIVE:
+        return "it does not answer";
+    case MOSQ_ERR_CONN_LOST:
+    case MOSQ_ERR_PROTOCOL:
+        return is_new ? "it hung up: check port and tls" : "the connection was closed";
+    default:
+        return code >= MQTT_RC_UNSPECIFIED ? mosquitto_reason_string(code)
+                                           : mosquitto_strerror(code);
+    }
+}
+
+/* Follows every call into the library that can touch the socket. */
+static void settle(struct broker *broker, int result)
+{
+    struct connection *connection = &broker->connection;
+
+    if (result != MOSQ_ERR_SUCCESS)
+        fail(broker, explain(broker, result));
+    else if (!connection->has_failed && mosquitto_want_write(connection->client))
+        event_add(connection->writable, NULL);
+    else
+        event_del(connection->writable);
+}
+
+static void on_socket(UNUSED evutil_socket_t fd, short what, void *context)
+{
+    struct broker *broker = context;
+    struct mosquitto *client = broker->connection.client;
+
+    settle(broker,
+           what & EV_READ ? mosquitto_loop_read(client, 1) : mosquitto_loop_write(client, 1));
+}
+
+static void on_upkeep(void *context)
+{
+    struct broker *broker = context;
+
+    timer_set_after(&broker->upkeep, broker->settings->keepalive_us / 4);
+    settle(broker, mosquitto_loop_misc(broker->connection.client));
+}
+
+static void on_log(UNUSED struct mosquitto *client, void *context, int level, const char *text)
+{
+    struct connection *connection = &((struct broker *)context)->connection;
+
+    if (level == MOSQ_LOG_ERR && !*connection->detail.text)
+        error_format(&connection->detail, "%s", text);
+}
+
+static void on_connect(UNUSED struct mosquitto *client, void *context, int code)
+{
+    struct broker *broker = context;
+    const struct settings *settings = broker->settings;
+
+    if (code != MQTT_RC_SUCCESS) {
+        fail(broker, explain(broker, code));
+        return;
+    }
+    broker->connection.accepted_at = clock_now();
+    broker->last_failure = (struct error){""};
+    log_write(LOG_INFO, NULL, NULL, "connected to the broker %s:%d%s, under %s/", settings->host,
+              settings->port, settings->tls ? " with TLS" : "", settings->own_prefix);
+    broker->hooks->connected(broker->context);
+}
+
+static void on_disconnect(UNUSED struct mosquitto *client, void *context, int code)
+{
+    fail(context, explain(context, code));
+}
+
+static void on_subscribe(UNUSED struct mosquitto *client, void *context, UNUSED int id, int count,
+                         const int *granted)
+{
+    struct broker *broker = context;
+
+    broker->connection.has_subscribed = true;
+    if (count > 0 && granted[0] >= MQTT_RC_UNSPECIFIED)
+        log_write(LOG_WARNING, NULL, NULL,
+                  "the broker refused a subscription (%s): let this user read %s/# and %s/#",
+                  mosquitto_reason_string(granted[0]), broker->settings->own_prefix,
+                  broker->settings->shared_prefix);
+}
+
+static void on_message(UNUSED struct mosquitto *client, void *context,
+                       const struct mosquitto_message *message,
+                       const mosquitto_property *properties)
+{
+    struct broker *broker = context;
+    struct publication publication = {.topic = message->topic ? message->topic : "",
+                                      .payload = message->payload ? message->payload : "",
+                                      .length = (size_t)message->payloadlen,
+                                      .is_retained = message->retain,
+                                      .was_queued = !broker->connection.has_subscribed};
+
+    publication.expires = mosquitto_property_read_int32(
+        properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL, &publication.seconds_left, false);
+    broker->hooks->message(broker->context, &publication);
+}
+
+static void on_publish(UNUSED struct mosquitto *client, void *context, UNUSED int id, int code,
+                       UNUSED const mosquitto_property *properties)
+{
+    struct broker *broker = context;
+    struct connection *connection = &broker->connection;
+
+    if (code >= MQTT_RC_UNSPECIFIED && !connection->was_denied) {
+        connection->was_denied = true;
+        log_write(LOG_WARNING, NULL, NULL,
+                  "the broker refused a publication (%s): let this user write %s/#",
+                  mosquitto_reason_string(code), broker->settings->own_prefix);
+    }
+    if (connection->confirmed < connection->sent)
+        connection->unconfirmed_bytes -=
+            connection->sizes[connection->confirmed++ % UNCONFIRMED_MAX];
+    if (connection->is_congested && connection->confirmed == connection->sent) {
+        connection->is_congested = false;
+        broker->hooks->drained(broker->context);
+    }
+}
+
+static void on_dialled(void *context, struct mosquitto *client, const char *reason)
+{
+    struct broker *broker = context;
+    struct connection *connection = &broker->connection;
+
+    broker->dial = NULL;
+    if (!client) {
+        fail(broker, reason);
+        return;
+    }
+    mosquitto_user_data_set(client, broker);
+    mosquitto_log_callback_set(client, on_log);
+    mosquitto_connect_callback_set(client, on_connect);
+    mosquitto_disconnect_callback_set(client, on_disconnect);
+    mosquitto_subscribe_callback_set(client, on_subscribe);
+    mosquitto_message_v5_callback_set(client, on_message);
+    mosquitto_publish_v5_callback_set(client, on_publish);
+
+    int fd = mosquitto_socket(client);
+    connection->client = client;
+    connection->readable = loop_watch(broker->loop, fd, EV_READ, on_socket, broker);
+    connection->writable = loop_watch(broker->loop, fd, EV_WRITE, on_socket, broker);
+    on_upkeep(broker);
+}
+
+static void hang_up(struct connection *connection)
+{
+    if (connection->client) {
+        event_free(connection->readable);
+        event_free(connection->writable);
+        mosquitto_destroy(connection->client);
+    }
+    memset(connection, 0, sizeof(*connection));
+}
+
+static void on_retry(void *context)
+{
+    struct broker *broker = context;
+
+    hang_up(&broker->connection);
+    broker->dial = dial_start(broker->loop, broker->settings, on_dialled, broker);
+    if (!broker->dial)
+        fail(broker, strerror(errno));
+}
+
+struct broker *broker_create(struct loop *loop, const struct settings *settings,
+                             const struct broker_hooks *hooks, void *context)
+{
+    struct broker *broker = xcalloc(1, sizeof(*broker));
+
+    mosquitto_lib_init();
+    broker->loop = loop;
+    broker->settings = settings;
+    broker->hooks = hooks;
+    broker->context = context;
+    broker->retry_us = RETRY_FIRST_US;
+    timer_init(&broker->retry, loop_timers(loop), on_retry, broker);
+    timer_init(&broker->upkeep, loop_timers(loop), on_upkeep, broker);
+    timer_set(&broker->retry, TIME_SOON);
+    return broker;
+}
+
+void broker_destroy(struct broker *broker)
+{
+    if (broker->dial)
+        dial_abandon(broker->dial);
+    if (broker_is_connected(broker)) {
+        broker->connection.has_failed = true; /* so that leaving is not logged as a loss */
+        mosquitto_disconnect_v5(broker->connection.client, MQTT_RC_DISCONNECT_WITH_WILL_MSG, NULL);
+    }
+    hang_up(&broker->connection);
+    timer_cancel(&broker->retry);
+    timer_cancel(&broker->upkeep);
+    free(broker);
+}
+
+void broker_subscribe(struct broker *broker, const char *prefix, const char *levels, int qos,
+                      bool sees_retain)
+{
+    int options = MQTT_SUB_OPT_NO_LOCAL | (sees_retain ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0);
+    char *filter = xasprintf("%s/%s", prefix, levels);
+
+    if (broker_is_connected(broker))
+        settle(broker,
+               mosquitto_subscribe_v5(broker->connection.client, NULL, filter, qos, options, NULL));
+    free(filter);
+}
+
+static bool has_room(struct connection *connection, bool retain)
+{
+    size_t share = retain ? 1 : 2;
+
+    if (connection->sent - connection->confirmed < UNCONFIRMED_MAX / share &&
+        connection->unconfirmed_bytes < UNCONFIRMED_BYTES_MAX / share)
+        return true;
+    if (!connection->is_congested)
+        log_write(LOG_WARNING, NULL, NULL,
+                  "the broker is behind: outcomes and keys are being dropped");
+    connection->is_congested = true;
+    return false;
+}
+
+bool broker_publish(struct broker *broker, const char *display, const char *level,
+                    const char *payload, bool retain)
+{
+    struct connection *connection = &broker->connection;
+
+    if (!broker_is_connected(broker) || !has_room(connection, retain))
+        return false;
+
+    char *topic = xasprintf("%s/%s%s%s", broker->settings->own_prefix, display ? display : "",
+                            display ? "/" : "", level);
+    size_t length = strlen(payload), size = length + strlen(topic);
+    int result =
+        mosquitto_publish(connection->client, NULL, topic, (int)length, payload, 1, retain);
+
+    /* A message that the library refuses is no reason to hang up; a dead socket reports itself. */
+    if (result == MOSQ_ERR_SUCCESS) {
+        connection->sizes[connection->sent++ % UNCONFIRMED_MAX] = (uint32_t)size;
+        connection->unconfirmed_bytes += size;
+        settle(broker, result);
+    } else if (!connection->has_failed && !connection->was_denied) {
+        connection->was_denied = true;
+        log_write(LOG_WARNING, NULL, NULL, "cannot publish on %.200s: %s", topic,
+                  mosquitto_strerror(result));
+    }
+    free(topic);
+    return result == MOSQ_ERR_SUCCESS;
+}
+
+bool broker_publish_json(struct broker *broker, const char *display, const char *level,
+                         const json_t *payload, bool retain)
+{
+    char *text = alloc_check(json_dumps(payload, JSON_COMPACT | JSON_REAL_PRECISION(16)));
+    bool was_taken = broker_publish(broker, display, level, text, retain);
+
+    free(text);
+    return was_taken;
+}

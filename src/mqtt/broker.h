@@ -1,0 +1,39 @@
+/* The connection to the MQTT broker, on the event loop, made again whenever it is lost. */
+#ifndef SIGNBUS_MQTT_BROKER_H
+#define SIGNBUS_MQTT_BROKER_H
+
+#include "base/loop.h"
+#include "mqtt/request.h"
+#include "mqtt/settings.h"
+
+struct broker;
+
+struct broker_hooks {
+    void (*connected)(void *context);
+    void (*message)(void *context, const struct publication *publication);
+    /* broker_publish() has room again after a refusal. */
+    void (*drained)(void *context);
+};
+
+/* `settings` and `hooks` must outlive the broker. */
+struct broker *broker_create(struct loop *loop, const struct settings *settings,
+                             const struct broker_hooks *hooks, void *context);
+
+/* Leaves in a way that makes the broker publish the will. */
+void broker_destroy(struct broker *broker);
+
+bool broker_is_connected(const struct broker *broker);
+
+/* Subscribes to PREFIX/LEVELS; the broker then sends what it has retained there. With
+ * `sees_retain`, `is_retained` is also set for a live message that was published as retained. */
+void broker_subscribe(struct broker *broker, const char *prefix, const char *levels, int qos,
+                      bool sees_retain);
+
+/* Publishes on OWN_PREFIX/DISPLAY/LEVEL, or without a display on OWN_PREFIX/LEVEL. Returns false,
+ * and keeps nothing, if the broker is away or too far behind. */
+bool broker_publish(struct broker *broker, const char *display, const char *level,
+                    const char *payload, bool retain);
+bool broker_publish_json(struct broker *broker, const char *display, const char *level,
+                         const json_t *payload, bool retain);
+
+#endif

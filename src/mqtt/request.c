@@ -1,0 +1,241 @@
+#include "mqtt/request.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/rpc.h"
+#include "client/client.h"
+
+#define LEVELS_MAX 3
+#define OVERHEAD_BYTES 512
+
+/* A request while it is being read. */
+struct draft {
+    const struct settings *settings;
+    const struct publication *publication;
+    struct request *request;
+    json_t *params;
+    struct error error;
+};
+
+static bool read_text(struct draft *draft)
+{
+    const char *text = draft->publication->payload;
+    size_t length = draft->publication->length;
+
+    draft->request->method = length > 0 ? "show" : "clear";
+    if (length == 0)
+        return true;
+    if (memchr(text, '\0', length))
+        return error_set(&draft->error, "the payload holds a NUL byte: send plain UTF-8 text");
+
+    /* As from echo or a file. */
+    length -= text[length - 1] == '\n';
+    length -= length > 0 && text[length - 1] == '\r';
+    return json_object_set_new(draft->params, "text", json_stringn(text, length)) == 0 ||
+           error_set(&draft->error, "the payload is not UTF-8 text");
+}
+
+static bool read_object(struct draft *draft)
+{
+    const struct publication *publication = draft->publication;
+    json_error_t cause;
+
+    if (publication->length == 0)
+        return error_set(&draft->error, "the payload is empty, and must be a JSON object; to "
+                                        "remove a message, publish {\"key\": KEY} on .../clear");
+
+    json_t *object = json_loadb(publication->payload, publication->length,
+                                JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &cause);
+    if (!object)
+        return error_set(&draft->error, "the payload is not JSON: %s, at byte %d", cause.text,
+                         cause.position);
+    bool is_object = json_object_update(draft->params, object) == 0;
+    json_decref(object);
+    if (!is_object)
+        return error_set(&draft->error,
+                         "the payload must be a JSON object; plain text goes on .../set");
+
+    json_t *id = json_object_get(draft->params, "id");
+    if (id && !json_is_string(id) && !json_is_number(id))
+        return error_set(&draft->error, "id must be a string or a number");
+    draft->request->id = json_incref(id);
+    json_object_del(draft->params, "id");
+
+    /* Otherwise a payload would get round the broker's access rules for topics. */
+    const json_t *display = json_object_get(draft->params, "display");
+    return !display ||
+           strcmp(member_text(draft->params, "display"), draft->request->display) == 0 ||
+           error_set(&draft->error,
+                     "the topic names the display: leave 'display' out of the payload");
+}
+
+/* The broker does not say how old a retained message is, so its ttl would start afresh at every
+ * connection. An expiry bounds that. */
+static bool read_show(struct draft *draft)
+{
+    const struct publication *publication = draft->publication;
+
+    if (!read_object(draft))
+        return false;
+    if (!publication->is_retained || !json_is_number(json_object_get(draft->params, "ttl")))
+        return true;
+    if (!publication->expires || publication->seconds_left == 0)
+        return error_set(&draft->error,
+                         "a retained show with a ttl is not repeated, since its age is unknown: "
+                         "give it an MQTT message expiry, or publish it without retain");
+    if (member_number(draft->params, "ttl") > publication->seconds_left)
+        json_object_set_new(draft->params, "ttl", json_integer(publication->seconds_left));
+    return true;
+}
+
+static bool read_command(struct draft *draft)
+{
+    if (!read_object(draft))
+        return false;
+    if (!draft->settings->allow_commands)
+        return error_set(&draft->error, "commands are not allowed on this gateway: set "
+                                        "'allow_commands: yes' in its mqtt.yaml");
+    if (draft->publication->is_retained)
+        return error_set(&draft->error,
+                         "a retained command is never run: publish it without retain");
+    if (draft->publication->was_queued)
+        return error_set(&draft->error, "the command was sent while the bridge was away, and is "
+                                        "not run late");
+    return true;
+}
+
+/* Each with the last level of its topic, which for all but `set` is its method too. */
+static const struct action {
+    const char *name;
+    bool (*read)(struct draft *draft);
+} actions[] = {
+    {"set", read_text}, {"show", read_show}, {"clear", read_object}, {"command", read_command}};
+
+const char *request_topic_after(const char *topic, const char *prefix)
+{
+    size_t length = strlen(prefix);
+
+    return strncmp(topic, prefix, length) == 0 && topic[length] == '/' ? topic + length + 1 : NULL;
+}
+
+/* Cuts DISPLAY/ACTION or DISPLAY/FIELD/set into its levels. Returns NULL if it is neither. */
+static const struct action *split_levels(char *rest, const char **field)
+{
+    const char *levels[LEVELS_MAX];
+    size_t count = 0;
+
+    while (rest && count < LEVELS_MAX)
+        levels[count++] = strsep(&rest, "/");
+    *field = count == LEVELS_MAX ? levels[1] : NULL;
+    for (size_t i = 0; !rest && count > 1 && i < COUNT_OF(actions); i++) {
+        if (strcmp(levels[count - 1], actions[i].name) == 0)
+            return !*field || actions[i].read == read_text ? &actions[i] : NULL;
+    }
+    return NULL;
+}
+
+/* An old clear would wipe newer text; an empty retained command only deletes a retained one. */
+static bool is_leftover(const struct action *action, const struct publication *publication)
+{
+    return publication->is_retained &&
+           (action->read == read_object || (action->read == read_command && !publication->length));
+}
+
+static bool read_payload(struct draft *draft, const struct action *action)
+{
+    struct request *request = draft->request;
+
+    request->method = action->name;
+    if (draft->publication->length >= RPC_LINE_MAX)
+        return error_set(&draft->error, "the payload is %zu bytes long, and the limit is %d",
+                         draft->publication->length, RPC_LINE_MAX);
+    if (!action->read(draft))
+        return false;
+
+    json_object_set_new(draft->params, "display", json_string(request->display));
+    request->params = alloc_check(json_dumps(draft->params, JSON_COMPACT));
+    if (!request_is_command(request))
+        request->slot = xasprintf(
+            "%s\n%s\n%s\n%d", request->topic, member_text(draft->params, "field"),
+            member_text(draft->params, "key"), json_is_true(json_object_get(draft->params, "all")));
+    return true;
+}
+
+struct request *request_create(const struct settings *settings,
+                               const struct publication *publication, usec_t now)
+{
+    const char *own = request_topic_after(publication->topic, settings->own_prefix);
+    const char *rest = own ? own : request_topic_after(publication->topic, settings->shared_prefix);
+    char *display = xstrdup(rest ? rest : "");
+    const char *field;
+    const struct action *action = split_levels(display, &field);
+
+    if (!action || is_leftover(action, publication)) {
+        free(display);
+        return NULL;
+    }
+
+    struct request *request = xmalloc(sizeof(*request));
+    *request = (struct request){.topic = xstrdup(publication->topic),
+                                .display = display,
+                                .is_shared = !own,
+                                .received_at = now};
+    struct draft draft = {settings, publication, request,
+                          .params = alloc_check(json_pack("{s:s*}", "field", field))};
+    if (!read_payload(&draft, action))
+        request->refusal = xstrdup(draft.error.text);
+    json_decref(draft.params);
+    return request;
+}
+
+void request_destroy(struct request *request)
+{
+    free(request->topic);
+    free(request->display);
+    json_decref(request->id);
+    free(request->refusal);
+    free(request->params);
+    free(request->slot);
+    free(request);
+}
+
+bool request_is_command(const struct request *request)
+{
+    return strcmp(request->method, "command") == 0;
+}
+
+size_t request_size(const struct request *request)
+{
+    return OVERHEAD_BYTES + 2 * strlen(request->topic) + strlen(request->params) +
+           (request->slot ? strlen(request->slot) : 0) + json_string_length(request->id);
+}
+
+json_t *request_params(const struct request *request, usec_t now)
+{
+    json_t *params = alloc_check(json_loads(request->params, 0, NULL));
+    double ttl = member_number(params, "ttl"), waited = clock_seconds(now - request->received_at);
+
+    /* A ttl that was never valid is left for the daemon to explain. */
+    if (ttl <= 0)
+        return params;
+    if (ttl <= waited) {
+        json_decref(params);
+        return NULL;
+    }
+    json_object_set_new(params, "ttl", json_real(ttl - waited));
+    return params;
+}
+
+json_t *request_outcome(const struct request *request, const json_t *reply)
+{
+    const json_t *result = json_object_get(reply, "result");
+    const json_t *error = json_object_get(reply, "error");
+    const json_t *body = result ? result : json_object_get(error, "data");
+
+    return alloc_check(
+        json_pack("{s:s, s:O*, s:b, s:O*, s:O*, s:O*}", "topic", request->topic, "id", request->id,
+                  "ok", result != NULL, "error", json_object_get(error, "message"), "code",
+                  json_object_get(error, "code"), "displays", json_object_get(body, "displays")));
+}

@@ -1,0 +1,31 @@
+/* The bridge's config file. signbus-mqtt(8) is the reference. */
+#ifndef SIGNBUS_MQTT_SETTINGS_H
+#define SIGNBUS_MQTT_SETTINGS_H
+
+#include "config/config.h"
+
+struct settings {
+    const char *host; /* NULL until a broker is named; the rest is then not checked */
+    int port;
+    const char *client_id, *username, *password;
+    bool tls;
+    const char *ca_file, *cert_file, *key_file; /* any may be NULL */
+    usec_t keepalive_us, session_expiry_us;
+
+    const char *own_prefix; /* PREFIX/GATEWAY */
+    const char *shared_prefix;
+    bool allow_commands;
+    const char *socket; /* may be NULL */
+
+    /* What owns the strings. */
+    struct config_document *document;
+    char *made[8];
+    size_t made_count;
+};
+
+/* Reads `report->file` and the password, and returns whether all is well. Either way the caller
+ * releases the settings. */
+bool settings_load(struct settings *settings, struct config_report *report);
+void settings_release(struct settings *settings);
+
+#endif
