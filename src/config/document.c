@@ -1,7 +1,6 @@
 /* libyaml's events to a tree. An alias shares its anchor's nodes, but is charged as if it were a
  * copy, so whatever walks the tree does a bounded amount of work. */
 #include <errno.h>
-#include <obstack.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,9 +12,18 @@
 
 #define MERGE_TAG "tag:yaml.org,2002:merge"
 
+#define BLOCK_SIZE 8192
+
+/* Nodes are many and small, and all go at once, so they are packed into blocks. */
+struct block {
+    struct block *older;
+    size_t size, used;
+    char bytes[];
+};
+
 struct config_document {
     const struct config_node *root;
-    struct obstack memory;
+    struct block *newest;
 };
 
 /* The size of a tree with its aliases written out. */
@@ -33,7 +41,7 @@ struct builder {
     yaml_parser_t parser;
     yaml_event_t event;
     const char *text;
-    struct obstack *memory;
+    struct config_document *document;
     struct config_report *report;
     struct names anchors;
     struct extent total;
@@ -66,9 +74,21 @@ static struct config_node node_here(const struct builder *builder)
                                 .text = ""};
 }
 
+/* A copy that lasts as long as the document. */
 static void *keep(struct builder *builder, const void *bytes, size_t length)
 {
-    return memcpy(obstack_alloc(builder->memory, (int)length), bytes, length);
+    struct block *block = builder->document->newest;
+    size_t needed = roundup(length, _Alignof(struct config_node));
+
+    if (!block || needed > block->size - block->used) {
+        size_t size = MAX(needed, BLOCK_SIZE);
+
+        block = xmalloc(sizeof(*block) + size);
+        *block = (struct block){.older = builder->document->newest, .size = size};
+        builder->document->newest = block;
+    }
+    block->used += needed;
+    return memcpy(block->bytes + block->used - needed, bytes, length);
 }
 
 /* Counts a tree that starts at this event against the limits. */
@@ -236,7 +256,7 @@ static struct anchor *open_anchor(struct builder *builder, const char *name)
     struct anchor *anchor = names_find(&builder->anchors, name);
 
     if (!anchor) {
-        anchor = obstack_alloc(builder->memory, sizeof(*anchor));
+        anchor = keep(builder, &(struct anchor){0}, sizeof(*anchor));
         names_add(&builder->anchors, keep(builder, name, strlen(name) + 1), anchor);
     }
     anchor->node = NULL;
@@ -356,10 +376,8 @@ static bool check_directives(const char *text, struct config_report *report)
 static struct config_document *build(const struct buffer *text, struct config_report *report)
 {
     struct config_document *document = xcalloc(1, sizeof(*document));
-    struct builder builder = {
-        .text = buffer_text(text), .memory = &document->memory, .report = report};
+    struct builder builder = {.text = buffer_text(text), .document = document, .report = report};
 
-    obstack_specify_allocation(&document->memory, 0, _Alignof(struct config_node), xmalloc, free);
     alloc_check(yaml_parser_initialize(&builder.parser) ? &builder : NULL);
     yaml_parser_set_input_string(&builder.parser, (const uint8_t *)builder.text, text->length);
     document->root = read_documents(&builder);
@@ -416,6 +434,11 @@ void config_destroy(struct config_document *document)
 {
     if (!document)
         return;
-    obstack_free(&document->memory, NULL);
+    while (document->newest) {
+        struct block *block = document->newest;
+
+        document->newest = block->older;
+        free(block);
+    }
     free(document);
 }
