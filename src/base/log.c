@@ -67,3 +67,9 @@ void log_write(int priority, const char *port, const char *display, const char *
     if (!stderr_is_journal() || !write_journal(priority, port, display, line.text))
         write_stderr(priority, line.text);
 }
+
+void log_plain_error(const char *line)
+{
+    if (!stderr_is_journal() || !write_journal(LOG_ERR, NULL, NULL, line))
+        fprintf(stderr, "%s\n", line);
+}

@@ -11,4 +11,7 @@
 void log_write(int priority, const char *port, const char *display, const char *format, ...)
     PRINTF_LIKE(4, 5);
 
+/* An error that is safe to print and needs no prefix, such as "FILE:LINE:COLUMN: cause". */
+void log_plain_error(const char *line);
+
 #endif

@@ -1,0 +1,128 @@
+/* The bus engine: brings each display on one port from its known screen to its wanted one, and
+ * runs its commands, whatever the protocol. It takes all its time from the timer queue. */
+#ifndef SIGNBUS_BUS_BUS_H
+#define SIGNBUS_BUS_BUS_H
+
+#include "bus/exchange.h"
+#include "bus/outcome.h"
+#include "bus/turns.h"
+
+#define BUS_COMMANDS_MAX 256
+
+enum health { HEALTH_UNVERIFIED, HEALTH_ONLINE, HEALTH_OFFLINE };
+enum bus_state { BUS_OPENING, BUS_UP, BUS_DOWN };
+
+struct trace {
+    enum trace_direction direction;
+    const uint8_t *bytes;
+    size_t length;
+    const char *words;
+    int attempt; /* of a sent frame */
+};
+
+/* `port`, `display` and `request` are the owners' contexts. A callback may ask the bus questions,
+ * but may not change it. */
+struct bus_events {
+    void (*state_changed)(void *port);
+    void (*health_changed)(void *display);
+
+    /* Settles every version up to this one. DELIVERY_SUPERSEDED is the exception: it says that the
+     * version was dropped half way for a more urgent one, whose outcome will follow. */
+    void (*painted)(void *display, uint64_t version, const struct outcome *outcome);
+
+    void (*commanded)(void *request, const struct outcome *outcome);
+    void (*set_up)(void *display);
+
+    /* The reply is an array of the addresses that answered. */
+    void (*scanned)(void *port, const struct outcome *outcome);
+
+    void (*key)(void *display, const char *name, int code);
+
+    /* `display` is NULL for what concerns the whole bus. */
+    void (*trace)(void *port, void *display, const struct trace *trace);
+    void (*stopped)(void *port);
+};
+
+struct bus_spec {
+    const char *name;
+    const struct driver *driver;
+    const struct link_settings *link;
+    const struct bus_settings *settings;
+    struct timers *timers;
+    link_open_fn *open_link;
+    void *opener;
+    const struct bus_events *events;
+    void *owner;
+};
+
+struct bus_status {
+    enum bus_state state;
+    const char *reason; /* why it is not up */
+    enum echo echo;     /* ECHO_AUTO while unknown */
+    size_t waiting_commands;
+    uint64_t reconnections;
+    const struct frame_counters *frames;
+    const struct line_counters *line;
+    const struct histogram *delivery; /* from request to success */
+};
+
+struct bus_display_status {
+    enum health health; /* offline too while the port is down */
+    const char *reason; /* of the last failure, until the next success; or NULL */
+    bool in_step;
+    const struct frame_counters *frames;
+};
+
+struct bus;
+struct bus_display;
+
+/* Opens the link. The spec's name, link and settings need not last. */
+struct bus *bus_create(const struct bus_spec *spec);
+
+/* Its displays must have been removed. */
+void bus_destroy(struct bus *bus);
+
+void bus_configure(struct bus *bus, const struct bus_settings *settings);
+
+/* Finishes the frame in flight, fails all else, and then calls `stopped`. */
+void bus_stop(struct bus *bus);
+
+/* Starts a scan, unless one is running. The driver must have the hook. */
+void bus_scan(struct bus *bus);
+
+struct bus_status bus_status(const struct bus *bus);
+
+/* `settings` and `traits` must outlive the display, or be swapped for equal ones by bus_rebind().
+ * Its wanted screen starts blank. */
+struct bus_display *bus_add(struct bus *bus, const void *settings,
+                            const struct display_traits *traits, void *owner);
+void bus_rebind(struct bus_display *display, const void *settings,
+                const struct display_traits *traits);
+
+/* Fails what it has waiting, for the reason given. */
+void bus_remove(struct bus_display *display, const char *reason);
+
+/* Sets the wanted screen. Versions rise; `priority` is TURN_SPARE for changes that may wait for
+ * ever. `painted` follows, perhaps before this returns. */
+void bus_show(struct bus_display *display, const struct screen *screen, int priority,
+              uint64_t version);
+
+/* Queues a command, and takes its frames. `commanded` follows, perhaps before this returns. */
+void bus_command(struct bus_display *display, struct frame_list *frames, void *request);
+
+/* Sends the driver's setup frame ahead of the next screen. `set_up` follows when it has gone. */
+void bus_set_up(struct bus_display *display);
+
+const struct screen *bus_wanted(const struct bus_display *display);
+
+/* The version that is on its way, or 0. */
+uint64_t bus_version_in_flight(const struct bus_display *display);
+
+/* Whether the wanted screen is still waiting for its turn. */
+bool bus_is_behind(const struct bus_display *display);
+
+struct bus_display_status bus_display_status(const struct bus_display *display);
+
+const char *health_name(enum health health);
+
+#endif

@@ -1,0 +1,325 @@
+#include "bus/exchange.h"
+
+#include <assert.h>
+#include <string.h>
+
+/* USB adapters hold input back for up to 20 ms. */
+#define ECHO_DELAY_US MILLISECONDS(50)
+
+/* Input restarts the gap, but endless noise may hold a frame back only this long. */
+#define DEFERRAL_MAX_US MILLISECONDS(100)
+
+/* Half a reply that has not grown for this long never will. */
+#define INPUT_STALE_US MILLISECONDS(100)
+
+/* An unbiased line gives a stray byte or two whenever a transmitter switches. Amid more noise than
+ * this, a reply with no checksum is as likely to be noise itself. */
+#define NOISE_TRUSTED_MAX 8
+
+/* A UART's clock may run fast by one part in this many. */
+#define BAUD_TOLERANCE 50
+
+static usec_t now_of(const struct exchange *x)
+{
+    return timers_now(x->timers);
+}
+
+static void trace(struct exchange *x, enum trace_direction direction, const uint8_t *bytes,
+                  size_t length, const char *words)
+{
+    x->events->trace(x->context, direction, bytes, length, words);
+}
+
+static usec_t echo_by(const struct exchange *x)
+{
+    return x->left_at + ECHO_DELAY_US + x->settings->latency_us;
+}
+
+static usec_t next_deadline(const struct exchange *x)
+{
+    if (x->phase == EXCHANGE_DRAINING)
+        return TIME_NEVER;
+    if (x->phase == EXCHANGE_WAITING) {
+        bool has_echo_to_come = x->echo.state == ECHO_AWAITED || x->echo.state == ECHO_DAMAGED;
+
+        return has_echo_to_come ? MAX(x->reply_by, echo_by(x)) : x->reply_by;
+    }
+    if (x->wanted_at == TIME_NEVER)
+        return TIME_NEVER;
+
+    usec_t patience = MAX(x->free_at, x->wanted_at) + DEFERRAL_MAX_US;
+    usec_t ready_at = MAX(x->free_at, MIN(x->heard_at + x->frame.gap_us, patience));
+    return ready_at <= x->wanted_at ? TIME_SOON : ready_at;
+}
+
+static void set_timer(struct exchange *x)
+{
+    timer_set(&x->timer, next_deadline(x));
+}
+
+/* When the line is free again. After a failure the true reply may still be on its way, and must
+ * not be taken for the next one. */
+static usec_t free_time(const struct exchange *x, enum verdict verdict, usec_t now)
+{
+    const struct frame *frame = &x->frame;
+    usec_t latency_us = x->settings->latency_us;
+
+    /* A network may delay this frame and not the next, which would close the gap. */
+    if (verdict == VERDICT_SENT)
+        return x->left_at + frame->gap_us + (frame->gap_us > 0 ? latency_us : 0);
+    if (verdict == VERDICT_ACK || verdict == VERDICT_REFUSED ||
+        (verdict == VERDICT_NACK && !x->has_bare_replies))
+        return now + frame->gap_us;
+    return MAX(now, x->reply_by) + MAX(frame->quiet_us + latency_us, frame->gap_us);
+}
+
+static void finish(struct exchange *x, const struct ending *ending)
+{
+    x->phase = EXCHANGE_IDLE;
+    x->free_at = free_time(x, ending->verdict, now_of(x));
+    x->counters.busy_us += x->free_at - x->started_at;
+    x->events->ended(x->context, ending);
+}
+
+static bool awaits_reply(const struct exchange *x)
+{
+    return x->phase == EXCHANGE_WAITING && x->frame.reply_us > 0;
+}
+
+static bool is_too_noisy(const struct exchange *x)
+{
+    return x->has_bare_replies && x->noise > NOISE_TRUSTED_MAX;
+}
+
+static void act_on_reply(struct exchange *x, const struct reply *reply, const uint8_t *bytes)
+{
+    static const enum verdict verdicts[] = {
+        [REPLY_ACK] = VERDICT_ACK, [REPLY_NACK] = VERDICT_NACK, [REPLY_REFUSED] = VERDICT_REFUSED};
+
+    trace(x, TRACE_RECEIVED, bytes, reply->length, reply->what);
+    if (reply->kind == REPLY_KEY) {
+        x->events->key(x->context, reply->key, bytes[0]);
+    } else if (reply->kind == REPLY_BUSY) {
+        usec_t now = now_of(x);
+
+        x->was_busy = true;
+        x->reply_by = now + x->frame.reply_us + x->settings->latency_us;
+        if (now >= x->left_at + x->frame.busy_us)
+            finish(x, &(struct ending){.verdict = VERDICT_STUCK,
+                                       .reason = "it stayed busy and never finished"});
+    } else if (reply->kind != REPLY_UNASKED) {
+        finish(x, &(struct ending){verdicts[reply->kind], reply->what, bytes, reply->length});
+    }
+}
+
+/* What the input holds at `at`. With `is_final`, nothing is left waiting for more bytes. */
+static struct reply read_reply(struct exchange *x, size_t at, bool is_final)
+{
+    size_t length = x->input_length - at;
+    bool is_due = awaits_reply(x) && at >= x->input_early;
+    struct reply reply =
+        x->events->listen(x->context, is_due ? &x->frame : NULL, x->input + at, length);
+
+    if (reply.kind == REPLY_PARTIAL && (is_final || length >= REPLY_MAX))
+        return (struct reply){.kind = REPLY_NOISE, .length = 1};
+    assert(reply.kind == REPLY_PARTIAL || (reply.length > 0 && reply.length <= length));
+    if (reply.kind >= REPLY_BUSY && (!is_due || is_too_noisy(x))) {
+        reply.kind = REPLY_UNASKED;
+        reply.what = is_due ? "ignored: amid noise" : "ignored: no reply is due";
+    }
+    return reply;
+}
+
+static void note_noise(struct exchange *x, const uint8_t *bytes, size_t length)
+{
+    if (length == 0)
+        return;
+    x->counters.noise_bytes += length;
+    trace(x, TRACE_RECEIVED, bytes, length, "noise");
+}
+
+static void parse_input(struct exchange *x, bool is_final)
+{
+    size_t at = 0, noise_from = 0;
+
+    while (at < x->input_length) {
+        struct reply reply = read_reply(x, at, is_final);
+
+        if (reply.kind == REPLY_PARTIAL)
+            break;
+        if (reply.kind == REPLY_NOISE) {
+            x->noise += reply.length;
+        } else {
+            note_noise(x, x->input + noise_from, at - noise_from);
+            act_on_reply(x, &reply, x->input + at);
+            noise_from = at + reply.length;
+        }
+        at += reply.length;
+    }
+    note_noise(x, x->input + noise_from, at - noise_from);
+    x->input_length -= at;
+    x->input_early -= MIN(x->input_early, at);
+    memmove(x->input, x->input + at, x->input_length);
+}
+
+static void add_input(struct exchange *x, const uint8_t *bytes, size_t length)
+{
+    while (length > 0) {
+        size_t count = MIN(length, sizeof(x->input) - x->input_length);
+
+        memcpy(x->input + x->input_length, bytes, count);
+        x->input_length += count;
+        if (!awaits_reply(x) || x->heard_at < x->earliest_reply_at)
+            x->input_early = x->input_length;
+        parse_input(x, false);
+        bytes += count;
+        length -= count;
+    }
+}
+
+/* Follows a change in what the echo filter has found. */
+static void follow_echo(struct exchange *x, enum echo_state before)
+{
+    if (x->echo.state == before)
+        return;
+    if (x->echo.state == ECHO_WHOLE) {
+        x->noise = 0;
+        trace(x, TRACE_RECEIVED, x->frame.bytes, x->frame.length, "echo");
+    } else if (x->echo.state == ECHO_ABSENT) {
+        add_input(x, x->frame.bytes, x->echo.matched);
+    }
+}
+
+void exchange_receive(struct exchange *x, const uint8_t *bytes, size_t length)
+{
+    enum echo_state before = x->echo.state;
+    size_t echoed = echo_remove(&x->echo, bytes, length);
+
+    x->counters.bytes_received += length;
+    x->heard_at = now_of(x);
+    follow_echo(x, before);
+    if (x->echo.state == ECHO_DAMAGED && x->phase != EXCHANGE_IDLE)
+        note_noise(x, bytes + echoed, length - echoed);
+    else
+        add_input(x, bytes + echoed, length - echoed);
+    set_timer(x);
+}
+
+static struct ending ending_without_reply(const struct exchange *x)
+{
+    struct ending ending = {.verdict = VERDICT_TIMEOUT};
+
+    if (x->echo.state == ECHO_DAMAGED) {
+        ending.verdict = VERDICT_COLLISION;
+        ending.reason = x->echo.matched > 0
+                            ? "collision: the echo was damaged; look for noise or a second sender"
+                            : "collision: the frame did not echo; check the port's echo setting";
+    } else if (x->frame.reply_us == 0) {
+        ending.verdict = VERDICT_SENT;
+    } else if (x->was_busy) {
+        ending.reason = "no reply after it had said that it was busy";
+    } else if (is_too_noisy(x)) {
+        ending.reason = "no reply but noise; check the baud rate, and the line's bias and polarity";
+    } else {
+        ending.reason = "no reply; check its power, wiring, address and baud rate";
+    }
+    return ending;
+}
+
+static void time_out(struct exchange *x)
+{
+    /* If we ourselves were held up, what we wait for may be lying in the kernel. */
+    if (x->frame.reply_us > 0 || x->echo.state == ECHO_AWAITED)
+        x->link->ops->poll(x->link);
+    if (x->phase != EXCHANGE_WAITING || now_of(x) < next_deadline(x))
+        return;
+
+    enum echo_state before = x->echo.state;
+    echo_give_up(&x->echo);
+    follow_echo(x, before);
+    if (x->frame.reply_us > 0)
+        parse_input(x, true);
+    if (x->phase != EXCHANGE_WAITING || now_of(x) < next_deadline(x))
+        return;
+
+    struct ending ending = ending_without_reply(x);
+    x->counters.collisions += ending.verdict == VERDICT_COLLISION;
+    if (ending.verdict != VERDICT_SENT)
+        trace(x, TRACE_NONE, NULL, 0, ending.reason);
+    finish(x, &ending);
+}
+
+static void on_timer(void *context)
+{
+    struct exchange *x = context;
+
+    if (x->phase == EXCHANGE_IDLE) {
+        x->wanted_at = TIME_NEVER;
+        x->events->ready(x->context);
+    } else {
+        time_out(x);
+    }
+    set_timer(x);
+}
+
+static void await_reply(struct exchange *x, usec_t left_at)
+{
+    x->phase = EXCHANGE_WAITING;
+    x->left_at = left_at;
+    x->reply_by = left_at;
+    if (x->frame.reply_us > 0)
+        x->reply_by += x->frame.reply_us + x->settings->latency_us;
+    set_timer(x);
+}
+
+void exchange_start(struct exchange *x, const struct frame *frame)
+{
+    usec_t wire_us = line_time_us(&x->line, frame->length);
+
+    assert(x->phase == EXCHANGE_IDLE && frame->length > 0);
+    x->started_at = now_of(x);
+    if (x->started_at - x->heard_at > INPUT_STALE_US + x->settings->latency_us)
+        parse_input(x, true);
+
+    memcpy(&x->frame, frame, offsetof(struct frame, bytes) + frame->length);
+    echo_expect(&x->echo, x->frame.bytes, x->frame.length);
+    x->earliest_reply_at = x->started_at + wire_us - wire_us / BAUD_TOLERANCE;
+    x->input_early = x->input_length;
+    x->noise = 0;
+    x->was_busy = false;
+    x->counters.bytes_sent += frame->length;
+    x->phase = EXCHANGE_DRAINING;
+    if (x->link->ops->send(x->link, frame->bytes, frame->length))
+        await_reply(x, now_of(x) + wire_us);
+    trace(x, TRACE_SENT, frame->bytes, frame->length, frame->what);
+}
+
+void exchange_drained(struct exchange *x)
+{
+    if (x->phase == EXCHANGE_DRAINING)
+        await_reply(x, MAX(now_of(x), x->started_at + line_time_us(&x->line, x->frame.length)));
+}
+
+void exchange_wake(struct exchange *x)
+{
+    if (x->wanted_at != TIME_NEVER)
+        return;
+    x->wanted_at = now_of(x);
+    set_timer(x);
+}
+
+void exchange_reset(struct exchange *x, usec_t silence_us)
+{
+    x->phase = EXCHANGE_IDLE;
+    x->free_at = now_of(x) + silence_us;
+    x->wanted_at = TIME_NEVER;
+    x->input_length = x->input_early = 0;
+    echo_reset(&x->echo, x->settings->echo);
+    timer_cancel(&x->timer);
+}
+
+void exchange_init(struct exchange *x)
+{
+    timer_init(&x->timer, x->timers, on_timer, x);
+    exchange_reset(x, 0);
+}

@@ -1,0 +1,92 @@
+/* One frame at a time on a line: the gap before it, its wire time, its echo, its reply or the
+ * timeout, and the input in between that is no reply at all. */
+#ifndef SIGNBUS_BUS_EXCHANGE_H
+#define SIGNBUS_BUS_EXCHANGE_H
+
+#include "base/timers.h"
+#include "bus/counters.h"
+#include "bus/echo.h"
+#include "driver/driver.h"
+#include "port/link.h"
+
+enum verdict {
+    VERDICT_SENT,
+    VERDICT_ACK,
+    VERDICT_NACK,
+    VERDICT_REFUSED,
+    VERDICT_TIMEOUT,
+    VERDICT_STUCK, /* it said "busy" for too long */
+    VERDICT_COLLISION,
+};
+
+struct ending {
+    enum verdict verdict;
+    const char *reason;   /* static */
+    const uint8_t *reply; /* of VERDICT_ACK */
+    size_t reply_length;
+};
+
+enum trace_direction { TRACE_SENT, TRACE_RECEIVED, TRACE_NONE };
+
+struct exchange_events {
+    /* The line is free, as exchange_wake() asked. */
+    void (*ready)(void *context);
+    void (*ended)(void *context, const struct ending *ending);
+    struct reply (*listen)(void *context, const struct frame *request, const uint8_t *bytes,
+                           size_t length);
+    void (*key)(void *context, const char *name, int code);
+    void (*trace)(void *context, enum trace_direction direction, const uint8_t *bytes,
+                  size_t length, const char *words);
+};
+
+enum exchange_phase { EXCHANGE_IDLE, EXCHANGE_DRAINING, EXCHANGE_WAITING };
+
+struct exchange {
+    /* Set by the owner before exchange_init(). */
+    struct timers *timers;
+    struct link *link;
+    struct line_settings line;
+    const struct bus_settings *settings;
+    bool has_bare_replies;
+    const struct exchange_events *events;
+    void *context;
+
+    /* The owner may read these. */
+    enum exchange_phase phase;
+    struct frame frame; /* in flight, or the last one */
+    usec_t started_at;
+    usec_t free_at; /* the end of the last frame's gap or quiet period */
+    struct echo_filter echo;
+    struct line_counters counters;
+
+    struct timer timer;
+    usec_t earliest_reply_at; /* the frame cannot have left before this */
+    usec_t left_at;           /* and has left by this */
+    usec_t reply_by;
+    usec_t wanted_at; /* since when the owner has waited for `ready`, or TIME_NEVER */
+    usec_t heard_at;
+    size_t noise; /* bytes of it since this frame began */
+    bool was_busy;
+
+    uint8_t input[2 * REPLY_MAX];
+    size_t input_length;
+    size_t input_early; /* how many of its first bytes came too early to be the reply */
+};
+
+void exchange_init(struct exchange *exchange);
+
+/* Drops the frame in flight and all input, and keeps the line silent for `silence_us`. No callback
+ * follows until the next call. */
+void exchange_reset(struct exchange *exchange, usec_t silence_us);
+
+/* Asks for `ready`, once. */
+void exchange_wake(struct exchange *exchange);
+
+/* Sends a frame, from inside `ready`. `ended` will follow. */
+void exchange_start(struct exchange *exchange, const struct frame *frame);
+
+/* The link's events. */
+void exchange_receive(struct exchange *exchange, const uint8_t *bytes, size_t length);
+void exchange_drained(struct exchange *exchange);
+
+#endif
