@@ -1,0 +1,309 @@
+#include "gateway/display.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/log.h"
+#include "base/text.h"
+
+/* What a span takes as JSON, which it becomes in `get` and in the saved state. */
+#define SPAN_COST 512
+
+static struct gateway *gateway_of(const struct display *display)
+{
+    return display->port->gateway;
+}
+
+size_t message_cost(const struct message *message)
+{
+    return message_size(message) + SPAN_COST * message_spec(message)->span_count;
+}
+
+static void set_cost(struct display *display, size_t cost)
+{
+    gateway_of(display)->message_bytes += cost - display->cost;
+    display->cost = cost;
+}
+
+static void update_cost(struct display *display)
+{
+    size_t cost = 0;
+
+    for (size_t i = 0; i < board_count(display->board); i++)
+        cost += message_cost(board_message(display->board, i));
+    set_cost(display, cost);
+}
+
+/* Waiters */
+
+static void answer(struct display *display, struct waiter *waiter, const struct outcome *outcome)
+{
+    TAILQ_REMOVE(&display->waiters, waiter, next);
+    waiter->done(waiter, outcome);
+}
+
+/* A change that is already on its way to the glass still gets its true outcome. */
+static void overrule(struct display *display, struct waiter *waiter, enum delivery fate)
+{
+    if (waiter->version > bus_version_in_flight(display->on_bus)) {
+        answer(display, waiter, &(struct outcome){.delivery = fate});
+    } else if (!waiter->is_overruled) {
+        waiter->is_overruled = true;
+        waiter->fate = fate;
+    }
+}
+
+static bool same_name(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static void overrule_replaced(struct display *display, const struct message_spec *spec)
+{
+    for (struct waiter *waiter = TAILQ_FIRST(&display->waiters), *next; waiter; waiter = next) {
+        next = TAILQ_NEXT(waiter, next);
+        if (same_name(waiter->key, spec->key) && same_name(waiter->field, spec->field))
+            overrule(display, waiter, DELIVERY_SUPERSEDED);
+    }
+}
+
+static void overrule_unseen(struct display *display)
+{
+    for (struct waiter *waiter = TAILQ_FIRST(&display->waiters), *next; waiter; waiter = next) {
+        next = TAILQ_NEXT(waiter, next);
+        if (!waiter->is_show)
+            continue;
+
+        const struct message *message = board_find(display->board, waiter->field, waiter->key);
+        if (!message || !message_is_on_view(message))
+            overrule(display, waiter, message ? DELIVERY_HIDDEN : DELIVERY_SUPERSEDED);
+    }
+}
+
+void display_on_painted(void *context, uint64_t version, const struct outcome *outcome)
+{
+    struct display *display = context;
+
+    for (struct waiter *waiter = TAILQ_FIRST(&display->waiters), *next;
+         waiter && waiter->version <= version; waiter = next) {
+        next = TAILQ_NEXT(waiter, next);
+        if (outcome->delivery != DELIVERY_SUPERSEDED)
+            answer(display, waiter, outcome);
+        else if (waiter->is_overruled)
+            answer(display, waiter, &(struct outcome){.delivery = waiter->fate});
+    }
+}
+
+/* From the board to the bus */
+
+static struct board_view render(struct display *display, struct warnings *warnings)
+{
+    const struct timers *timers = gateway_of(display)->host.timers;
+    const struct driver *driver = display->port->site->driver;
+    struct board_view view = board_render(display->board, timers_now(timers), timers_wall(timers),
+                                          !bus_is_behind(display->on_bus), &display->draft);
+
+    if (driver->adapt)
+        driver->adapt(display->site->settings, &display->draft, warnings);
+    timer_set(&display->render, view.next);
+    update_cost(display);
+    overrule_unseen(display);
+    return view;
+}
+
+static bool has_changed(const struct display *display)
+{
+    return !screen_equal(&display->draft, bus_wanted(display->on_bus));
+}
+
+static void publish(struct display *display, int priority, struct waiter *waiter)
+{
+    const struct gateway *gateway = gateway_of(display);
+    bool is_news = has_changed(display);
+
+    display->version++;
+    if (waiter) {
+        waiter->version = display->version;
+        TAILQ_INSERT_TAIL(&display->waiters, waiter, next);
+    }
+    bus_show(display->on_bus, &display->draft, priority, display->version);
+    if (is_news && gateway->observer)
+        gateway->observer->screen(gateway->observer_context, display);
+}
+
+static void on_render(void *context)
+{
+    struct display *display = context;
+    struct board_view view = render(display, NULL);
+
+    if (has_changed(display))
+        publish(display, view.only_moved ? TURN_SPARE : view.priority, NULL);
+}
+
+void display_show(struct display *display, const char *field, const char *key,
+                  struct message *message, struct waiter *waiter, struct warnings *warnings)
+{
+    struct gateway *gateway = gateway_of(display);
+    const struct message_spec *spec = message_spec(message);
+    int priority = spec->priority;
+    struct warnings of_screen = {0};
+
+    overrule_replaced(display, spec);
+    board_put(display->board, message, timers_now(gateway->host.timers));
+    saver_touch(&gateway->saver);
+
+    /* Rendering removes the message if its time is up already. */
+    struct board_view view = render(display, &of_screen);
+    message = board_find(display->board, field, key);
+    bool is_on_view = message && message_is_on_view(message);
+
+    for (size_t i = 0; is_on_view && i < of_screen.count; i++)
+        warnings_add(warnings, "%s", of_screen.lines[i]);
+    warnings_release(&of_screen);
+    if (waiter)
+        *waiter =
+            (struct waiter){.done = waiter->done, .field = field, .key = key, .is_show = true};
+    if (is_on_view || has_changed(display))
+        publish(display, is_on_view ? priority : view.priority, is_on_view ? waiter : NULL);
+    if (waiter && !is_on_view)
+        waiter->done(waiter, &(struct outcome){.delivery = DELIVERY_HIDDEN});
+}
+
+struct cleared display_clear(struct display *display, const char *field, const char *key,
+                             struct waiter *waiter)
+{
+    struct cleared cleared = {0};
+    int priority = 0;
+
+    for (size_t i = board_count(display->board); i-- > 0;) {
+        struct message *message = board_message(display->board, i);
+        const struct message_spec *spec = message_spec(message);
+
+        if ((key && !same_name(spec->key, key)) ||
+            ((key || field) && !same_name(spec->field, field)))
+            continue;
+        cleared.count++;
+        cleared.any_durable |= spec->durable;
+        if (message_is_on_view(message))
+            priority = MAX(priority, spec->priority);
+        board_remove(display->board, message);
+    }
+    if (cleared.count > 0)
+        saver_touch(&gateway_of(display)->saver);
+
+    struct board_view view = render(display, NULL);
+    if (waiter)
+        *waiter = (struct waiter){.done = waiter->done, .field = field, .key = key};
+    publish(display, MAX(priority, view.priority), waiter);
+    return cleared;
+}
+
+/* Health */
+
+void display_report_health(struct display *display)
+{
+    const struct gateway *gateway = gateway_of(display);
+    enum health health = bus_display_status(display->on_bus).health;
+
+    if (health == display->reported)
+        return;
+    display->reported = health;
+    if (gateway->observer)
+        gateway->observer->state(gateway->observer_context, display->port, display);
+}
+
+void display_on_health_changed(void *context)
+{
+    struct display *display = context;
+    struct bus_display_status status = bus_display_status(display->on_bus);
+    const char *port = display->port->site->name, *name = display->site->name;
+    bool is_offline = status.health == HEALTH_OFFLINE;
+
+    if (is_offline && !display->is_logged_offline)
+        log_write(LOG_WARNING, port, name, "offline: %s", status.reason);
+    else if (!is_offline && display->is_logged_offline)
+        log_write(LOG_NOTICE, port, name, "online again");
+    display->is_logged_offline = is_offline;
+    display_report_health(display);
+}
+
+/* Settings that the device stores */
+
+/* In hex; empty if it has none. The caller frees it. */
+static char *setup_frame(const struct display *display)
+{
+    const struct driver *driver = display->port->site->driver;
+    struct buffer hex = {0};
+    struct frame frame;
+
+    frame_reset(&frame);
+    if (driver->setup)
+        driver->setup(display->site->settings, &frame);
+    text_add_hex(&hex, frame.bytes, frame.length);
+    return buffer_take(&hex);
+}
+
+void display_on_set_up(void *context)
+{
+    struct display *display = context;
+
+    free(display->setup);
+    display->setup = setup_frame(display);
+    saver_sync(&gateway_of(display)->saver, NULL);
+}
+
+/* Coming and going */
+
+void display_start(struct display *display)
+{
+    char *setup = setup_frame(display);
+
+    if (*setup && !same_name(setup, display->setup))
+        bus_set_up(display->on_bus);
+    free(setup);
+    if (display->board)
+        on_render(display);
+}
+
+struct display *display_create(struct port *port, const struct site_display *site)
+{
+    struct display *display = xcalloc(1, sizeof(*display));
+
+    display->site = site;
+    display->port = port;
+    display->on_bus = bus_add(port->bus, site->settings, &site->traits, display);
+    display->reported = bus_display_status(display->on_bus).health;
+    TAILQ_INIT(&display->waiters);
+    timer_init(&display->render, port->gateway->host.timers, on_render, display);
+    if (site->traits.format.rows > 0) {
+        display->board = board_create(&site->board);
+        screen_init(&display->draft, &site->traits.format);
+    }
+    return display;
+}
+
+void display_rebind(struct display *display, const struct site_display *site, bool has_new_board)
+{
+    display->site = site;
+    bus_rebind(display->on_bus, site->settings, &site->traits);
+    if (display->board && has_new_board) {
+        board_destroy(display->board);
+        display->board = board_create(&site->board);
+    } else if (display->board) {
+        board_rebind(display->board, &site->board);
+    }
+}
+
+void display_destroy(struct display *display, const char *reason)
+{
+    bus_remove(display->on_bus, reason);
+    timer_cancel(&display->render);
+    set_cost(display, 0);
+    if (display->board) {
+        board_destroy(display->board);
+        screen_release(&display->draft);
+    }
+    free(display->setup);
+    free(display);
+}

@@ -1,0 +1,152 @@
+#include "gateway/gateway.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "gateway/display.h"
+#include "gateway/port.h"
+#include "gateway/state.h"
+
+struct port *gateway_find_port(const struct gateway *gateway, const char *name)
+{
+    const struct site_port *port = names_find(&gateway->site->port_names, name);
+
+    return port ? gateway->ports[port->index] : NULL;
+}
+
+struct display *gateway_find_display(const struct gateway *gateway, const char *name)
+{
+    const struct site_display *display = names_find(&gateway->site->display_names, name);
+
+    return display ? gateway->displays[display->index] : NULL;
+}
+
+/* Makes the ports and displays that are not there yet. */
+static void fill(struct gateway *gateway)
+{
+    const struct site *site = gateway->site;
+
+    for (size_t i = 0; i < site->port_count; i++) {
+        if (!gateway->ports[i])
+            gateway->ports[i] = port_create(gateway, &site->ports[i]);
+    }
+    for (size_t i = 0; i < site->display_count; i++) {
+        const struct site_display *display = &site->displays[i];
+
+        if (!gateway->displays[i])
+            gateway->displays[i] = display_create(gateway->ports[display->port->index], display);
+    }
+}
+
+struct gateway *gateway_create(const struct gateway_host *host, struct site *site)
+{
+    struct gateway *gateway = xcalloc(1, sizeof(*gateway));
+
+    gateway->host = *host;
+    gateway->site = site;
+    gateway->ports = xcalloc(site->port_count, sizeof(struct port *));
+    gateway->displays = xcalloc(site->display_count, sizeof(struct display *));
+    gateway->shelf = json_array();
+    saver_init(&gateway->saver, host->timers, host->write_state, host->context);
+    fill(gateway);
+    return gateway;
+}
+
+void gateway_start(struct gateway *gateway)
+{
+    for (size_t i = 0; i < gateway->site->display_count; i++)
+        display_start(gateway->displays[i]);
+}
+
+/* The port's place in a new config, if it can stay open. */
+static const struct site_port *successor_of(const struct port *port, const struct site *site)
+{
+    const struct site_port *next = names_find(&site->port_names, port->site->name);
+
+    return next && port_suits(port, next) ? next : NULL;
+}
+
+static void carry_display(struct display *display, const struct site *site,
+                          struct display **displays)
+{
+    struct gateway *gateway = display->port->gateway;
+    const struct site_display *next = names_find(&site->display_names, display->site->name);
+    bool stays = next && next->port == successor_of(display->port, site) &&
+                 site_same_device(display->site, next);
+    bool is_unchanged = stays && config_equal(display->site->node, next->node);
+
+    if (!is_unchanged)
+        state_shelve(gateway, display);
+    if (stays) {
+        display_rebind(display, next, !is_unchanged);
+        displays[next->index] = display;
+    } else {
+        display_destroy(display, "a reload has changed or removed the display");
+    }
+}
+
+void gateway_reload(struct gateway *gateway, struct site *site)
+{
+    struct site *old = gateway->site;
+    struct port **ports = xcalloc(site->port_count, sizeof(struct port *));
+    struct display **displays = xcalloc(site->display_count, sizeof(struct display *));
+
+    for (size_t i = 0; i < old->display_count; i++)
+        carry_display(gateway->displays[i], site, displays);
+
+    /* Close before opening: a new port may want an old one's device. */
+    for (size_t i = 0; i < old->port_count; i++) {
+        struct port *port = gateway->ports[i];
+        const struct site_port *next = successor_of(port, site);
+
+        if (next) {
+            port_rebind(port, next);
+            ports[next->index] = port;
+        } else {
+            port_destroy(port);
+        }
+    }
+    free(gateway->ports);
+    free(gateway->displays);
+    gateway->ports = ports;
+    gateway->displays = displays;
+    gateway->site = site;
+    site_destroy(old);
+
+    fill(gateway);
+    if (json_array_size(gateway->shelf) > 0)
+        saver_touch(&gateway->saver);
+    state_unshelve(gateway);
+    gateway_start(gateway);
+}
+
+void gateway_observe(struct gateway *gateway, const struct gateway_observer *observer,
+                     void *context)
+{
+    gateway->observer = observer;
+    gateway->observer_context = context;
+}
+
+void gateway_stop(struct gateway *gateway)
+{
+    gateway->ports_running = gateway->site->port_count;
+    if (gateway->ports_running == 0)
+        gateway->host.stopped(gateway->host.context);
+    for (size_t i = 0; i < gateway->site->port_count; i++)
+        bus_stop(gateway->ports[i]->bus);
+}
+
+void gateway_destroy(struct gateway *gateway)
+{
+    for (size_t i = 0; i < gateway->site->display_count; i++)
+        display_destroy(gateway->displays[i], "the daemon is stopping");
+    for (size_t i = 0; i < gateway->site->port_count; i++)
+        port_destroy(gateway->ports[i]);
+    saver_release(&gateway->saver);
+    json_decref(gateway->shelf);
+    free(gateway->ports);
+    free(gateway->displays);
+    site_destroy(gateway->site);
+    free(gateway);
+}

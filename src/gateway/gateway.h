@@ -1,0 +1,103 @@
+/* The running site: a bus for each port and a message board for each display, built from the
+ * config and rebuilt on reload. It does no I/O of its own, so tests run it on a fake clock. */
+#ifndef SIGNBUS_GATEWAY_GATEWAY_H
+#define SIGNBUS_GATEWAY_GATEWAY_H
+
+#include "bus/bus.h"
+#include "gateway/saver.h"
+#include "gateway/site.h"
+
+/* All messages together, by message_cost(). */
+#define GATEWAY_MESSAGE_BYTES_MAX (16 * 1024 * 1024)
+
+/* Someone who wants to know an outcome. Embedded in its owner, who keeps it until `done`. */
+struct waiter {
+    void (*done)(struct waiter *waiter, const struct outcome *outcome);
+
+    /* The rest belongs to the gateway. */
+    TAILQ_ENTRY(waiter) next;
+    const char *field, *key; /* the message concerned; no key for "all" */
+    bool is_show;
+    uint64_t version;
+    bool is_overruled; /* its message has left the view while on its way there */
+    enum delivery fate;
+};
+
+TAILQ_HEAD(waiter_list, waiter);
+
+struct port {
+    struct gateway *gateway;
+    const struct site_port *site;
+    struct bus *bus;
+    struct waiter_list scanners;
+    struct timer log_timer;
+    usec_t log_debt_until;
+};
+
+struct display {
+    const struct site_display *site;
+    struct port *port;
+    struct bus_display *on_bus;
+    struct board *board; /* NULL if it takes no text */
+    struct screen draft;
+    struct timer render;
+    uint64_t version;
+    struct waiter_list waiters;
+    size_t cost;          /* of its messages */
+    char *setup;          /* in hex, the last setup frame that it got; or NULL */
+    enum health reported; /* to the observer */
+    bool is_logged_offline;
+    uint64_t mark; /* for callers that must visit each display once */
+};
+
+/* `display` is NULL for what concerns a whole port. */
+struct gateway_observer {
+    void (*screen)(void *context, const struct display *display);
+    void (*state)(void *context, const struct port *port, const struct display *display);
+    void (*key)(void *context, const struct display *display, const char *name, int code);
+    void (*trace)(void *context, const struct port *port, const struct display *display,
+                  const struct trace *trace);
+};
+
+struct gateway_host {
+    struct timers *timers;
+    link_open_fn *open_link;
+    saver_write_fn *write_state; /* NULL if nothing is saved */
+    void (*stopped)(void *context);
+    void *context;
+};
+
+/* Others may read all of it. */
+struct gateway {
+    struct gateway_host host;
+    struct site *site;
+    struct port **ports;       /* as site->ports */
+    struct display **displays; /* as site->displays */
+    struct saver saver;
+    json_t *shelf; /* saved records whose display or field the config does not have */
+    size_t message_bytes;
+    size_t ports_running; /* while stopping */
+    const struct gateway_observer *observer;
+    void *observer_context;
+};
+
+/* These take the site over. A reload leaves alone what it does not change. */
+struct gateway *gateway_create(const struct gateway_host *host, struct site *site);
+void gateway_reload(struct gateway *gateway, struct site *site);
+void gateway_destroy(struct gateway *gateway);
+
+/* Draws every display for the first time, once state_restore() has had its chance. */
+void gateway_start(struct gateway *gateway);
+
+/* `observer` may be NULL. */
+void gateway_observe(struct gateway *gateway, const struct gateway_observer *observer,
+                     void *context);
+
+/* Finishes the frames in flight and answers every waiter; then the host's `stopped` is called. */
+void gateway_stop(struct gateway *gateway);
+
+/* NULL if there is none of that name. */
+struct port *gateway_find_port(const struct gateway *gateway, const char *name);
+struct display *gateway_find_display(const struct gateway *gateway, const char *name);
+
+#endif

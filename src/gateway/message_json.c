@@ -1,0 +1,156 @@
+#include "gateway/message_json.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/member.h"
+#include "base/parse.h"
+
+#define KEY_LENGTH_MAX 256
+
+static const struct {
+    const char *name;
+    unsigned bit;
+} styles[] = {{"bold", STYLE_BOLD}, {"blink", STYLE_BLINK}, {"reverse", STYLE_REVERSE}};
+
+static bool read_style(const json_t *object, unsigned *style, struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(styles); i++) {
+        bool is_on = *style & styles[i].bit;
+
+        if (!member_boolean(object, styles[i].name, &is_on, error))
+            return false;
+        *style = is_on ? *style | styles[i].bit : *style & ~styles[i].bit;
+    }
+    return true;
+}
+
+/* A NUL would end the C string. It becomes U+2400, which no display has, and so shows as "?". */
+static void replace_nuls(json_t *string)
+{
+    const char *text = json_string_value(string);
+    size_t length = json_string_length(string);
+    struct buffer replaced = {0};
+
+    if (!text || strlen(text) == length)
+        return;
+    for (size_t at = 0; at <= length; at += strlen(text + at) + 1) {
+        buffer_add_text(&replaced, at > 0 ? "\u2400" : "");
+        buffer_add_text(&replaced, text + at);
+    }
+    json_string_set(string, buffer_text(&replaced));
+    buffer_release(&replaced);
+}
+
+static bool read_span(json_t *object, struct span *span, struct error *error)
+{
+    replace_nuls(json_object_get(object, "text"));
+    if (!member_string(object, "text", &span->text, error))
+        return false;
+    if (!span->text)
+        return error_set(error, "'text' is missing");
+    return read_style(object, &span->style, error);
+}
+
+static bool read_spans(json_t *object, struct message_input *input, struct error *error)
+{
+    static const char *const span_members[] = {"text", "bold", "blink", "reverse", NULL};
+    json_t *spans = member_get(object, "spans"), *span;
+    unsigned style = 0;
+    size_t i;
+
+    if (!spans == !member_get(object, "text"))
+        return error_set(error, "give either 'text' or 'spans'");
+    if (spans && !json_is_array(spans))
+        return error_set(error, "'spans' must be an array such as [{\"text\": \"STOP\"}]");
+    input->spec.span_count = spans ? json_array_size(spans) : 1;
+    input->spec.spans = input->spans = xcalloc(input->spec.span_count, sizeof(*input->spans));
+    if (!spans)
+        return read_span(object, input->spans, error);
+    if (!read_style(object, &style, error))
+        return false;
+    json_array_foreach (spans, i, span) {
+        input->spans[i].style = style;
+        if (!json_is_object(span))
+            return error_set(error, "span %zu must be an object such as {\"text\": \"STOP\"}",
+                             i + 1);
+        if (!member_check_names(span, span_members, error) ||
+            !read_span(span, &input->spans[i], error))
+            return error_set(error, "span %zu: %s", i + 1, error->text);
+    }
+    return true;
+}
+
+static bool read_ttl(const json_t *object, usec_t now, usec_t *expires, struct error *error)
+{
+    const json_t *ttl = member_get(object, "ttl");
+    double ttl_us = json_number_value(ttl) * 1e6;
+
+    if (!ttl)
+        return true;
+    if (!(ttl_us > 0 && ttl_us <= (double)DURATION_MAX_US))
+        return error_set(error, "'ttl' must be a number of seconds, above 0 and at most ten years");
+    *expires = now + (usec_t)(ttl_us * 2 + 1) / 2;
+    return true;
+}
+
+bool message_check_key(const char *key, struct error *error)
+{
+    return (*key && strlen(key) <= KEY_LENGTH_MAX) ||
+           error_set(error, "'key' must have 1 to %d bytes", KEY_LENGTH_MAX);
+}
+
+bool message_from_json(json_t *object, usec_t now, struct message_input *input, struct error *error)
+{
+    struct message_spec *spec = &input->spec;
+    int align = ALIGN_UNSET, overflow = OVERFLOW_PAGE;
+
+    *input = (struct message_input){
+        .spec = {.key = MESSAGE_KEY_DEFAULT, .priority = PRIORITY_DEFAULT, .expires = TIME_NEVER}};
+    if (!read_spans(object, input, error) || !member_string(object, "field", &spec->field, error) ||
+        !member_string(object, "key", &spec->key, error) ||
+        !member_integer(object, "priority", 0, PRIORITY_MAX, &spec->priority, error) ||
+        !member_choice(object, "align", align_names, &align, error) ||
+        !member_choice(object, "overflow", overflow_names, &overflow, error) ||
+        !member_boolean(object, "durable", &spec->durable, error) ||
+        !read_ttl(object, now, &spec->expires, error))
+        return false;
+    spec->align = (enum align)align;
+    spec->overflow = (enum overflow)overflow;
+    return message_check_key(spec->key, error);
+}
+
+void message_input_release(struct message_input *input)
+{
+    free(input->spans);
+}
+
+static json_t *spans_to_json(const struct message_spec *spec)
+{
+    json_t *spans = json_array();
+
+    for (size_t i = 0; i < spec->span_count; i++) {
+        json_t *span = json_pack("{ss}", "text", spec->spans[i].text);
+
+        for (size_t j = 0; j < COUNT_OF(styles); j++) {
+            if (spec->spans[i].style & styles[j].bit)
+                json_object_set_new(span, styles[j].name, json_true());
+        }
+        json_array_append_new(spans, span);
+    }
+    return spans;
+}
+
+json_t *message_to_json(const struct message_spec *spec, usec_t now)
+{
+    json_t *object =
+        json_pack("{ss ss* so si ss* ss sb}", "key", spec->key, "field", spec->field, "spans",
+                  spans_to_json(spec), "priority", spec->priority, "align",
+                  spec->align == ALIGN_UNSET ? NULL : align_names[spec->align], "overflow",
+                  overflow_names[spec->overflow], "durable", spec->durable);
+
+    if (spec->expires != TIME_NEVER)
+        json_object_set_new(object, "ttl", json_real(clock_seconds(MAX(spec->expires - now, 1))));
+    return object;
+}

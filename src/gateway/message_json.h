@@ -1,0 +1,28 @@
+/* Messages as JSON. `show`, `get` and the saved state all use the same members. */
+#ifndef SIGNBUS_GATEWAY_MESSAGE_JSON_H
+#define SIGNBUS_GATEWAY_MESSAGE_JSON_H
+
+#include <jansson.h>
+
+#include "message/board.h"
+
+#define MESSAGE_KEY_DEFAULT "default"
+
+bool message_check_key(const char *key, struct error *error);
+
+/* Its strings are the object's, which must outlive it. */
+struct message_input {
+    struct message_spec spec;
+    struct span *spans;
+};
+
+/* Reads text or spans, field, key, priority, ttl, align, overflow, the styles and durable, and
+ * ignores other members. Release the input whatever the result. */
+bool message_from_json(json_t *object, usec_t now, struct message_input *input,
+                       struct error *error);
+void message_input_release(struct message_input *input);
+
+/* A new object that message_from_json() reads back; `ttl` is what is left of it. */
+json_t *message_to_json(const struct message_spec *spec, usec_t now);
+
+#endif

@@ -1,0 +1,155 @@
+#include "gateway/port.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/log.h"
+#include "gateway/display.h"
+
+/* A port that keeps coming and going gets a few lines at once, and then one a minute. */
+#define LOG_BURST 6
+#define LOG_INTERVAL_US SECONDS(60)
+
+static void log_state(void *context)
+{
+    struct port *port = context;
+    const struct site_port *site = port->site;
+    struct bus_status status = bus_status(port->bus);
+    usec_t now = timers_now(port->gateway->host.timers);
+    usec_t allowed_at = port->log_debt_until - (LOG_BURST - 1) * LOG_INTERVAL_US;
+    char line[LINE_NAME_SIZE];
+
+    if (now < allowed_at) {
+        timer_set(&port->log_timer, allowed_at);
+        return;
+    }
+    timer_cancel(&port->log_timer);
+    port->log_debt_until = MAX(port->log_debt_until, now) + LOG_INTERVAL_US;
+    if (status.state == BUS_UP)
+        log_write(LOG_INFO, site->name, NULL, "up: %s, %s at %s", site->link.device,
+                  site->driver->name, line_name(&site->link.line, line));
+    else
+        log_write(LOG_WARNING, site->name, NULL, "down: %s", status.reason);
+}
+
+static void on_state_changed(void *context)
+{
+    struct port *port = context;
+    struct gateway *gateway = port->gateway;
+
+    log_state(port);
+    if (gateway->observer)
+        gateway->observer->state(gateway->observer_context, port, NULL);
+    for (size_t i = 0; i < port->site->display_count; i++)
+        display_report_health(gateway->displays[port->site->displays[i].index]);
+}
+
+static void on_commanded(void *request, const struct outcome *outcome)
+{
+    struct waiter *waiter = request;
+
+    if (waiter)
+        waiter->done(waiter, outcome);
+}
+
+static void on_scanned(void *context, const struct outcome *outcome)
+{
+    struct port *port = context;
+
+    for (struct waiter *waiter; (waiter = TAILQ_FIRST(&port->scanners));) {
+        TAILQ_REMOVE(&port->scanners, waiter, next);
+        waiter->done(waiter, outcome);
+    }
+}
+
+static void on_key(void *context, const char *name, int code)
+{
+    const struct display *display = context;
+    const struct gateway *gateway = display->port->gateway;
+
+    if (gateway->observer)
+        gateway->observer->key(gateway->observer_context, display, name, code);
+}
+
+static void on_trace(void *context, void *display, const struct trace *trace)
+{
+    const struct port *port = context;
+    const struct gateway *gateway = port->gateway;
+
+    if (gateway->observer)
+        gateway->observer->trace(gateway->observer_context, port, display, trace);
+}
+
+static void on_stopped(void *context)
+{
+    const struct port *port = context;
+    struct gateway *gateway = port->gateway;
+
+    if (--gateway->ports_running == 0)
+        gateway->host.stopped(gateway->host.context);
+}
+
+struct port *port_create(struct gateway *gateway, const struct site_port *site)
+{
+    static const struct bus_events events = {
+        .state_changed = on_state_changed,
+        .health_changed = display_on_health_changed,
+        .painted = display_on_painted,
+        .commanded = on_commanded,
+        .set_up = display_on_set_up,
+        .scanned = on_scanned,
+        .key = on_key,
+        .trace = on_trace,
+        .stopped = on_stopped,
+    };
+    struct port *port = xcalloc(1, sizeof(*port));
+
+    port->gateway = gateway;
+    port->site = site;
+    port->log_debt_until = timers_now(gateway->host.timers);
+    TAILQ_INIT(&port->scanners);
+    timer_init(&port->log_timer, gateway->host.timers, log_state, port);
+    port->bus = bus_create(&(struct bus_spec){
+        .name = site->name,
+        .driver = site->driver,
+        .link = &site->link,
+        .settings = &site->bus,
+        .timers = gateway->host.timers,
+        .open_link = gateway->host.open_link,
+        .opener = gateway->host.context,
+        .events = &events,
+        .owner = port,
+    });
+    return port;
+}
+
+void port_destroy(struct port *port)
+{
+    bus_destroy(port->bus);
+    timer_cancel(&port->log_timer);
+    free(port);
+}
+
+bool port_suits(const struct port *port, const struct site_port *site)
+{
+    const struct link_settings *a = &port->site->link, *b = &site->link;
+
+    /* The driver fixes the rest of the line settings. */
+    return port->site->driver == site->driver && strcmp(a->device, b->device) == 0 &&
+           a->line.baud == b->line.baud && a->line.flow == b->line.flow &&
+           a->direction == b->direction && a->rts_on_send == b->rts_on_send &&
+           a->rts_before_us == b->rts_before_us && a->rts_after_us == b->rts_after_us;
+}
+
+void port_rebind(struct port *port, const struct site_port *site)
+{
+    port->site = site;
+    bus_configure(port->bus, &site->bus);
+}
+
+void port_scan(struct port *port, struct waiter *waiter)
+{
+    TAILQ_INSERT_TAIL(&port->scanners, waiter, next);
+    bus_scan(port->bus);
+}
