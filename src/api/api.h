@@ -1,0 +1,62 @@
+/* The socket's protocol, without the socket: a session takes a client's bytes and has bytes for it.
+ * signbus-api(7) is the reference. */
+#ifndef SIGNBUS_API_API_H
+#define SIGNBUS_API_API_H
+
+#include "gateway/gateway.h"
+
+struct api_host {
+    struct gateway *gateway;
+    const char *config_path;
+
+    /* Rereads the config. Returns false, having changed nothing, if the report has errors. */
+    bool (*reload)(void *context, struct config_report *report);
+
+    /* A port or a display has changed its state. May be NULL. */
+    void (*state_changed)(void *context);
+    void *context;
+};
+
+struct api;
+struct session;
+
+struct api *api_create(const struct api_host *host);
+
+/* After every session has been closed and the gateway destroyed. */
+void api_destroy(struct api *api);
+
+/* Tells subscribers of a new config. */
+void api_announce_reload(struct api *api);
+
+/* From now on, no request is started. Those under way are still answered. */
+void api_stop(struct api *api);
+
+/* `changed` is called when the session has new output, or wants or no longer wants input. It may
+ * not call the session. */
+struct session *session_open(struct api *api, void (*changed)(void *context), void *context);
+
+/* The client has gone. What it has asked for still happens. */
+void session_close(struct session *session);
+
+bool session_wants_input(const struct session *session);
+void session_feed(struct session *session, const char *bytes, size_t length);
+void session_end_input(struct session *session);
+
+/* What waits to be sent, and how much of that has now been. */
+const char *session_output(const struct session *session, size_t *length);
+void session_sent(struct session *session, size_t length);
+
+/* The client can no longer be written to. What it has sent is still carried out. */
+void session_end_output(struct session *session);
+
+/* Whether nothing more will be added to the output. */
+bool session_is_over(const struct session *session);
+
+/* Whether that is because the client left too much unread. */
+bool session_is_evicted(const struct session *session);
+
+/* An error reply with a null id, as a line, for a client that gets no session. The caller frees
+ * it. */
+char *api_refusal(const char *reason);
+
+#endif

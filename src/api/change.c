@@ -1,0 +1,227 @@
+/* Each method here checks its request against every display before it changes any. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/tally.h"
+#include "base/alloc.h"
+#include "base/member.h"
+#include "gateway/display.h"
+#include "gateway/message_json.h"
+
+static enum rpc_code blame(const struct display *display, enum rpc_code code, struct error *error)
+{
+    error_format(error, "%s: %s", display->site->name, error->text);
+    return code;
+}
+
+/* show */
+
+struct draft {
+    struct message *message;
+    struct warnings warnings;
+    bool replaces_durable;
+};
+
+/* `bytes` follows what all messages would take. */
+static enum rpc_code draft_message(const struct display *display, const struct message_spec *spec,
+                                   struct draft *draft, size_t *bytes, struct error *error)
+{
+    const struct message *old = board_find(display->board, spec->field, spec->key);
+
+    draft->message = message_create(display->board, spec, &draft->warnings, error);
+    if (!draft->message)
+        return blame(display, RPC_INVALID_PARAMS, error);
+    if (!old && board_count(display->board) >= BOARD_MESSAGES_MAX) {
+        error_format(error, "it has %d messages, which is the limit; clear one, or reuse its key",
+                     BOARD_MESSAGES_MAX);
+        return blame(display, RPC_LIMIT_REACHED, error);
+    }
+
+    size_t cost = message_cost(draft->message), old_cost = old ? message_cost(old) : 0;
+    draft->replaces_durable = old && message_spec(old)->durable;
+    *bytes += cost - old_cost;
+    if (cost > old_cost && *bytes > GATEWAY_MESSAGE_BYTES_MAX) {
+        error_format(error, "all messages together may take %d MiB; clear some long ones",
+                     GATEWAY_MESSAGE_BYTES_MAX / (1024 * 1024));
+        return RPC_LIMIT_REACHED;
+    }
+    return RPC_OK;
+}
+
+static void put_drafts(struct call *call, const struct targets *targets,
+                       const struct message_spec *spec, const struct draft *drafts, bool wait)
+{
+    struct tally *tally = tally_create(call, targets, spec->field, spec->key);
+    bool replaces_durable = false;
+
+    for (size_t i = 0; i < targets->count; i++) {
+        tally->entries[i].warnings = drafts[i].warnings;
+        replaces_durable |= drafts[i].replaces_durable;
+        display_show(targets->displays[i], tally->field, tally->key, drafts[i].message,
+                     tally_waiter(tally, i, wait), &tally->entries[i].warnings);
+    }
+
+    /* A durable message must not come back from the disk once it has been replaced. */
+    if (spec->durable || replaces_durable)
+        tally_await_saving(tally, spec->durable);
+    tally_close(tally, wait);
+}
+
+static enum rpc_code show(struct call *call, const struct targets *targets,
+                          const struct message_spec *spec, bool wait, struct error *error)
+{
+    struct draft *drafts = xcalloc(targets->count, sizeof(*drafts));
+    size_t bytes = call->api->gateway->message_bytes;
+    enum rpc_code code = RPC_OK;
+
+    for (size_t i = 0; i < targets->count && code == RPC_OK; i++)
+        code = draft_message(targets->displays[i], spec, &drafts[i], &bytes, error);
+    if (code == RPC_OK)
+        put_drafts(call, targets, spec, drafts, wait);
+    for (size_t i = 0; i < targets->count && code != RPC_OK; i++) {
+        if (drafts[i].message)
+            message_destroy(drafts[i].message);
+        warnings_release(&drafts[i].warnings);
+    }
+    free(drafts);
+    return code;
+}
+
+enum rpc_code method_show(struct call *call, json_t *params, struct error *error)
+{
+    enum rpc_code code = RPC_INVALID_PARAMS;
+    struct message_input input = {0};
+    struct targets targets;
+    bool wait = true;
+
+    if (targets_read(call->api, params, TARGET_TEXT, &targets, error) &&
+        message_from_json(params, timers_now(call->api->timers), &input, error) &&
+        member_boolean(params, "wait", &wait, error))
+        code = show(call, &targets, &input.spec, wait, error);
+    message_input_release(&input);
+    free(targets.displays);
+    return code;
+}
+
+/* clear */
+
+static bool read_selection(const json_t *params, const struct targets *targets, const char **field,
+                           const char **key, struct error *error)
+{
+    bool all = false;
+
+    if (!member_string(params, "field", field, error) ||
+        !member_string(params, "key", key, error) || !member_boolean(params, "all", &all, error))
+        return false;
+    if (all && *key)
+        return error_set(error, "give either 'key' or 'all'");
+    if (!all && !*key)
+        *key = MESSAGE_KEY_DEFAULT;
+    if (*key && !message_check_key(*key, error))
+        return false;
+    for (size_t i = 0; *field && i < targets->count; i++) {
+        if (!board_check_field(targets->displays[i]->board, *field, error))
+            return error_set(error, "%s: %s", targets->displays[i]->site->name, error->text);
+    }
+    return true;
+}
+
+static void clear(struct call *call, const struct targets *targets, const char *field,
+                  const char *key, bool wait)
+{
+    struct tally *tally = tally_create(call, targets, field, key);
+    struct cleared total = {0};
+
+    for (size_t i = 0; i < targets->count; i++) {
+        struct cleared cleared = display_clear(targets->displays[i], tally->field, tally->key,
+                                               tally_waiter(tally, i, wait));
+
+        total.count += cleared.count;
+        total.any_durable |= cleared.any_durable;
+    }
+
+    /* Finding nothing may mean that this repeats a clearing which has not reached the disk. */
+    if (total.any_durable || (total.count == 0 && saver_owes(&call->api->gateway->saver)))
+        tally_await_saving(tally, true);
+    tally_close(tally, wait);
+}
+
+enum rpc_code method_clear(struct call *call, json_t *params, struct error *error)
+{
+    const char *field = NULL, *key = NULL;
+    struct targets targets;
+    bool wait = true;
+    bool is_good = targets_read(call->api, params, TARGET_TEXT, &targets, error) &&
+                   read_selection(params, &targets, &field, &key, error) &&
+                   member_boolean(params, "wait", &wait, error);
+
+    if (is_good)
+        clear(call, &targets, field, key, wait);
+    free(targets.displays);
+    return is_good ? RPC_OK : RPC_INVALID_PARAMS;
+}
+
+/* command */
+
+/* `added` counts the request's commands for each port. */
+static enum rpc_code draft_command(const struct display *display, const char *name,
+                                   const json_t *arguments, struct frame_list *frames,
+                                   size_t *added, struct error *error)
+{
+    const struct port *port = display->port;
+
+    if (!command_build(port->site->driver, display->site->settings, name, arguments, frames, error))
+        return blame(display, RPC_INVALID_PARAMS, error);
+    if (bus_status(port->bus).waiting_commands + ++added[port->site->index] > BUS_COMMANDS_MAX) {
+        error_format(error, "port %s can hold %d waiting commands; wait for some to finish",
+                     port->site->name, BUS_COMMANDS_MAX);
+        return RPC_LIMIT_REACHED;
+    }
+    return RPC_OK;
+}
+
+static enum rpc_code command(struct call *call, const struct targets *targets, const char *name,
+                             const json_t *arguments, bool wait, struct error *error)
+{
+    struct frame_list *lists = xcalloc(targets->count, sizeof(*lists));
+    size_t *added = xcalloc(call->api->gateway->site->port_count, sizeof(*added));
+    enum rpc_code code = RPC_OK;
+
+    for (size_t i = 0; i < targets->count && code == RPC_OK; i++)
+        code = draft_command(targets->displays[i], name, arguments, &lists[i], added, error);
+    if (code == RPC_OK) {
+        struct tally *tally = tally_create(call, targets, NULL, NULL);
+
+        for (size_t i = 0; i < targets->count; i++)
+            bus_command(targets->displays[i]->on_bus, &lists[i], tally_waiter(tally, i, wait));
+        tally_close(tally, wait);
+    }
+    for (size_t i = 0; i < targets->count; i++)
+        frame_list_release(&lists[i]);
+    free(added);
+    free(lists);
+    return code;
+}
+
+static bool check_command(const char *name, const json_t *arguments, struct error *error)
+{
+    if (!name)
+        return error_set(error, "'name' is missing; the method 'commands' lists the names");
+    return !arguments || json_is_object(arguments) || error_set(error, "'args' must be an object");
+}
+
+enum rpc_code method_command(struct call *call, json_t *params, struct error *error)
+{
+    enum rpc_code code = RPC_INVALID_PARAMS;
+    const json_t *arguments = member_get(params, "args");
+    const char *name = NULL;
+    struct targets targets;
+    bool wait = true;
+
+    if (targets_read(call->api, params, TARGET_ANY, &targets, error) &&
+        member_string(params, "name", &name, error) && check_command(name, arguments, error) &&
+        member_boolean(params, "wait", &wait, error))
+        code = command(call, &targets, name, arguments, wait, error);
+    free(targets.displays);
+    return code;
+}

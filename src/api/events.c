@@ -1,0 +1,200 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/call.h"
+#include "base/alloc.h"
+#include "base/member.h"
+#include "base/text.h"
+
+#define DEFAULT_EVENTS (1U << EVENT_KEY | 1U << EVENT_SCREEN | 1U << EVENT_STATE)
+
+static const char *const event_names[] = {
+    [EVENT_KEY] = "key",     [EVENT_SCREEN] = "screen", [EVENT_STATE] = "state",
+    [EVENT_FRAME] = "frame", [EVENT_RELOAD] = "reload", [EVENT_COUNT] = NULL};
+
+/* Subscribing */
+
+static bool has_event(unsigned events, enum event event)
+{
+    return events & 1U << event;
+}
+
+void events_unsubscribe(struct session *session)
+{
+    for (enum event event = 0; event < EVENT_COUNT; event++)
+        session->api->subscribers[event] -= has_event(session->subscription.events, event);
+    json_decref(session->subscription.displays);
+    json_decref(session->subscription.ports);
+    session->subscription = (struct subscription){0};
+}
+
+static bool read_events(const json_t *params, unsigned *events, struct error *error)
+{
+    const json_t *names = member_get(params, "events");
+
+    *events = names ? 0 : DEFAULT_EVENTS;
+    if (names && !json_is_array(names))
+        return error_set(error, "'events' must be an array such as [\"key\", \"state\"]");
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = member_text_of(json_array_get(names, i));
+        int event = member_find_word("event", name ? name : "", event_names, error);
+
+        if (event < 0)
+            return false;
+        *events |= 1U << event;
+    }
+    return true;
+}
+
+/* Names are kept, since a reload may replace what they stand for. */
+static void subscribe(struct session *session, unsigned events, const struct targets *targets,
+                      const struct port *port)
+{
+    struct subscription *subscription = &session->subscription;
+
+    events_unsubscribe(session);
+    if (session->has_output_ended)
+        return;
+    subscription->events = events;
+    for (enum event event = 0; event < EVENT_COUNT; event++)
+        session->api->subscribers[event] += has_event(events, event);
+    if (targets->count > 0)
+        subscription->displays = json_object();
+    if (targets->count > 0 || port)
+        subscription->ports = json_object();
+    for (size_t i = 0; i < targets->count; i++) {
+        const struct site_display *display = targets->displays[i]->site;
+
+        json_object_set_new(subscription->displays, display->name, json_true());
+        if (!port)
+            json_object_set_new(subscription->ports, display->port->name, json_true());
+    }
+    if (port)
+        json_object_set_new(subscription->ports, port->site->name, json_true());
+}
+
+enum rpc_code method_subscribe(struct call *call, json_t *params, struct error *error)
+{
+    struct targets targets = {0};
+    struct port *port = NULL;
+    unsigned events;
+    bool is_good = read_events(params, &events, error) &&
+                   targets_read_port(call->api, params, &port, error) &&
+                   (!member_get(params, "display") ||
+                    targets_read(call->api, params, TARGET_ANY, &targets, error));
+
+    if (is_good) {
+        json_t *names = json_array();
+
+        subscribe(call->session, events, &targets, port);
+        for (enum event event = 0; event < EVENT_COUNT; event++) {
+            if (has_event(events, event))
+                json_array_append_new(names, json_string(event_names[event]));
+        }
+        call_succeed(call, json_pack("{so}", "events", names));
+    }
+    free(targets.displays);
+    return is_good ? RPC_OK : RPC_INVALID_PARAMS;
+}
+
+/* Notifying */
+
+static bool is_wanted(const json_t *filter, const char *name)
+{
+    return !filter || !name || json_object_get(filter, name);
+}
+
+/* Takes over `details`. */
+static void broadcast(struct api *api, enum event event, const struct port *port,
+                      const struct display *display, json_t *details)
+{
+    const char *port_name = port ? port->site->name : NULL;
+    const char *display_name = display ? display->site->name : NULL;
+    json_t *params = json_pack("{sf ss* ss*}", "time", clock_seconds(timers_wall(api->timers)),
+                               "port", port_name, "display", display_name);
+    struct buffer line = {0};
+    struct session *session;
+
+    json_object_update_new(params, details);
+    json_t *notification =
+        json_pack("{ss ss so}", "jsonrpc", "2.0", "method", event_names[event], "params", params);
+    call_dump(&line, notification);
+    json_decref(notification);
+    LIST_FOREACH (session, &api->sessions, next) {
+        const struct subscription *subscription = &session->subscription;
+
+        if (has_event(subscription->events, event) && is_wanted(subscription->ports, port_name) &&
+            is_wanted(subscription->displays, display_name))
+            session_write(session, line.data, line.length);
+    }
+    buffer_release(&line);
+}
+
+static void on_screen(void *context, const struct display *display)
+{
+    struct api *api = context;
+
+    if (api->subscribers[EVENT_SCREEN] == 0)
+        return;
+
+    json_t *details = json_object();
+    query_add_screen(details, display);
+    broadcast(api, EVENT_SCREEN, display->port, display, details);
+}
+
+static json_t *describe_state(const struct port *port, const struct display *display)
+{
+    if (display) {
+        struct bus_display_status status = bus_display_status(display->on_bus);
+
+        return json_pack("{ss ss*}", "state", health_name(status.health), "reason", status.reason);
+    }
+
+    struct bus_status status = bus_status(port->bus);
+    return json_pack("{ss ss*}", "state", status.state == BUS_UP ? "up" : "down", "reason",
+                     status.reason);
+}
+
+static void on_state(void *context, const struct port *port, const struct display *display)
+{
+    struct api *api = context;
+
+    if (api->host.state_changed)
+        api->host.state_changed(api->host.context);
+    if (api->subscribers[EVENT_STATE] > 0)
+        broadcast(api, EVENT_STATE, port, display, describe_state(port, display));
+}
+
+static void on_key(void *context, const struct display *display, const char *name, int code)
+{
+    struct api *api = context;
+
+    if (api->subscribers[EVENT_KEY] > 0)
+        broadcast(api, EVENT_KEY, display->port, display,
+                  json_pack("{ss si}", "key", name, "code", code));
+}
+
+static void on_trace(void *context, const struct port *port, const struct display *display,
+                     const struct trace *trace)
+{
+    static const char *const directions[] = {
+        [TRACE_SENT] = "sent", [TRACE_RECEIVED] = "received", [TRACE_NONE] = "none"};
+    struct api *api = context;
+    struct buffer hex = {0};
+
+    if (api->subscribers[EVENT_FRAME] == 0)
+        return;
+    text_add_hex(&hex, trace->bytes, trace->length);
+    broadcast(api, EVENT_FRAME, port, display,
+              json_pack("{ss ss ss so*}", "direction", directions[trace->direction], "hex",
+                        buffer_text(&hex), "words", trace->words, "attempt",
+                        trace->attempt > 0 ? json_integer(trace->attempt) : NULL));
+    buffer_release(&hex);
+}
+
+void api_announce_reload(struct api *api)
+{
+    broadcast(api, EVENT_RELOAD, NULL, NULL, json_object());
+}
+
+const struct gateway_observer events_observer = {on_screen, on_state, on_key, on_trace};

@@ -1,0 +1,256 @@
+#include <stdlib.h>
+
+#include "api/call.h"
+#include "base/member.h"
+#include "base/text.h"
+#include "gateway/message_json.h"
+
+#define API_VERSION 1
+
+/* get and commands */
+
+static json_t *page_lines(const struct display *display, int page, json_t *all_styles)
+{
+    const struct screen *screen = bus_wanted(display->on_bus);
+    json_t *lines = json_array();
+
+    for (int row = 0; row < screen->rows; row++) {
+        struct buffer text = {0}, styles = {0};
+
+        screen_row_text(screen, page, row, display->site->traits.format.charset, &text, &styles);
+        json_array_append_new(lines, json_string(buffer_text(&text)));
+        if (all_styles)
+            json_array_append_new(all_styles, json_string(buffer_text(&styles)));
+        buffer_release(&text);
+        buffer_release(&styles);
+    }
+    return lines;
+}
+
+void query_add_screen(json_t *object, const struct display *display)
+{
+    const struct screen *screen = bus_wanted(display->on_bus);
+    json_t *styles = json_array();
+
+    json_object_set_new(object, "rows", json_integer(screen->rows));
+    json_object_set_new(object, "columns", json_integer(screen->columns));
+    json_object_set_new(object, "lines", page_lines(display, 0, styles));
+    json_object_set_new(object, "styles", styles);
+    if (screen->pages > 1) {
+        json_t *pages = json_array();
+
+        for (int page = 0; page < screen->pages; page++)
+            json_array_append_new(pages, page_lines(display, page, NULL));
+        json_object_set_new(object, "pages", pages);
+    }
+}
+
+static json_t *describe_message(const struct message *message, usec_t now)
+{
+    const struct message_spec *spec = message_spec(message);
+    json_t *object = message_to_json(spec, now);
+    struct buffer text = {0};
+
+    for (size_t i = 0; i < spec->span_count; i++)
+        buffer_add_text(&text, spec->spans[i].text);
+    json_object_set_new(object, "text", json_string(buffer_text(&text)));
+    json_object_set_new(object, "on_view", json_boolean(message_is_on_view(message)));
+    buffer_release(&text);
+    return object;
+}
+
+static json_t *describe_health(const struct bus_display_status *status)
+{
+    return json_pack("{ss ss* sb}", "state", health_name(status->health), "reason", status->reason,
+                     "in_step", status->in_step);
+}
+
+static json_t *describe_contents(const struct display *display)
+{
+    struct bus_display_status status = bus_display_status(display->on_bus);
+    usec_t now = timers_now(display->port->gateway->host.timers);
+    json_t *object = describe_health(&status), *messages = json_array();
+
+    query_add_screen(object, display);
+    for (size_t i = 0; display->board && i < board_count(display->board); i++)
+        json_array_append_new(messages, describe_message(board_message(display->board, i), now));
+    json_object_set_new(object, "messages", messages);
+    return object;
+}
+
+static json_t *describe_commands(const struct display *display)
+{
+    return json_pack("{so}", "commands",
+                     command_list(display->port->site->driver, display->site->settings));
+}
+
+typedef json_t *describe_fn(const struct display *display);
+
+/* One display at a time is held as a tree, which takes many times the memory of its text. */
+static void add_displays(struct buffer *out, struct display *const *displays, size_t count,
+                         describe_fn *describe)
+{
+    buffer_add_text(out, "\"displays\":{");
+    for (size_t i = 0; i < count; i++) {
+        json_t *name = json_string(displays[i]->site->name), *value = describe(displays[i]);
+
+        buffer_add_text(out, i > 0 ? "," : "");
+        call_dump(out, name);
+        buffer_add_text(out, ":");
+        call_dump(out, value);
+        json_decref(name);
+        json_decref(value);
+    }
+    buffer_add_text(out, "}");
+}
+
+static enum rpc_code describe_each(struct call *call, const json_t *params, describe_fn *describe,
+                                   struct error *error)
+{
+    const struct gateway *gateway = call->api->gateway;
+    bool wants_all = !member_get(params, "display");
+    struct targets targets = {0};
+    struct buffer result = {0};
+
+    if (!wants_all && !targets_read(call->api, params, TARGET_ANY, &targets, error)) {
+        free(targets.displays);
+        return RPC_INVALID_PARAMS;
+    }
+    call_begin_result(call, &result);
+    buffer_add_text(&result, "{");
+    add_displays(&result, wants_all ? gateway->displays : targets.displays,
+                 wants_all ? gateway->site->display_count : targets.count, describe);
+    buffer_add_text(&result, "}");
+    call_end_result(call, &result);
+    free(targets.displays);
+    return RPC_OK;
+}
+
+enum rpc_code method_get(struct call *call, json_t *params, struct error *error)
+{
+    return describe_each(call, params, describe_contents, error);
+}
+
+enum rpc_code method_commands(struct call *call, json_t *params, struct error *error)
+{
+    return describe_each(call, params, describe_commands, error);
+}
+
+/* status */
+
+static json_t *describe_frames(const struct frame_counters *counters)
+{
+    return json_pack("{sI sI sI sI}", "frames", (json_int_t)counters->frames, "retries",
+                     (json_int_t)counters->retries, "nacks", (json_int_t)counters->nacks,
+                     "timeouts", (json_int_t)counters->timeouts);
+}
+
+static json_t *describe_port_counters(const struct bus_status *status)
+{
+    const struct line_counters *line = status->line;
+    json_t *counters = describe_frames(status->frames);
+
+    json_object_update_new(counters, json_pack("{sI sI sI sI sI sf}", "bytes_sent",
+                                               (json_int_t)line->bytes_sent, "bytes_received",
+                                               (json_int_t)line->bytes_received, "noise_bytes",
+                                               (json_int_t)line->noise_bytes, "collisions",
+                                               (json_int_t)line->collisions, "reconnections",
+                                               (json_int_t)status->reconnections, "busy_seconds",
+                                               clock_seconds(line->busy_us)));
+    return counters;
+}
+
+static json_t *describe_histogram(const struct histogram *histogram)
+{
+    json_t *buckets = json_array();
+
+    for (int i = 0; i < HISTOGRAM_BUCKETS; i++)
+        json_array_append_new(buckets,
+                              json_pack("{sf sI}", "le", clock_seconds(histogram_limits_us[i]),
+                                        "count", (json_int_t)histogram->at_most[i]));
+    return json_pack("{so sI sf}", "buckets", buckets, "count", (json_int_t)histogram->count, "sum",
+                     clock_seconds(histogram->sum_us));
+}
+
+static json_t *describe_port(const struct port *port)
+{
+    static const char *const echoes[] = {
+        [ECHO_AUTO] = "unknown", [ECHO_YES] = "yes", [ECHO_NO] = "no"};
+    const struct site_port *site = port->site;
+    struct bus_status status = bus_status(port->bus);
+    char line[LINE_NAME_SIZE];
+
+    return json_pack(
+        "{ss ss* ss ss ss ss sI so so}", "state", status.state == BUS_UP ? "up" : "down", "reason",
+        status.reason, "device", site->link.device, "driver", site->driver->name, "line",
+        line_name(&site->link.line, line), "echo", echoes[status.echo], "waiting_commands",
+        (json_int_t)status.waiting_commands, "counters", describe_port_counters(&status),
+        "delivery_seconds", describe_histogram(status.delivery));
+}
+
+static json_t *describe_display(const struct display *display)
+{
+    const struct site_display *site = display->site;
+    struct bus_display_status status = bus_display_status(display->on_bus);
+    json_t *object = describe_health(&status), *fields = json_array();
+    size_t messages = display->board ? board_count(display->board) : 0;
+
+    for (size_t i = 0; i < site->board.field_count; i++)
+        json_array_append_new(fields, json_string(site->board.fields[i].name));
+    json_object_update_new(object, json_pack("{ss ss ss si si sI so so}", "port", site->port->name,
+                                             "driver", site->port->driver->name, "address",
+                                             site->traits.address, "rows", site->traits.format.rows,
+                                             "columns", site->traits.format.columns, "messages",
+                                             (json_int_t)messages, "fields", fields, "counters",
+                                             describe_frames(status.frames)));
+    return object;
+}
+
+static json_t *describe_groups(const struct site *site)
+{
+    json_t *groups = json_object();
+
+    for (size_t i = 0; i < site->group_count; i++) {
+        json_t *members = json_array();
+
+        for (size_t j = 0; j < site->groups[i].member_count; j++)
+            json_array_append_new(members, json_string(site->groups[i].members[j]->name));
+        json_object_set_new(groups, site->groups[i].name, members);
+    }
+    return groups;
+}
+
+static json_t *describe_storage(const struct saver *saver)
+{
+    const char *state = !saver->write ? "off" : saver->is_failing ? "failing" : "ok";
+
+    return json_pack("{ss ss*}", "state", state, "reason",
+                     !saver->write || saver->is_failing ? saver->failure.text : NULL);
+}
+
+enum rpc_code method_status(struct call *call, UNUSED json_t *params, UNUSED struct error *error)
+{
+    const struct api *api = call->api;
+    const struct gateway *gateway = api->gateway;
+    struct buffer result = {0}, path = {0};
+    json_t *ports = json_object();
+
+    for (size_t i = 0; i < gateway->site->port_count; i++)
+        json_object_set_new(ports, gateway->site->ports[i].name, describe_port(gateway->ports[i]));
+    text_escape(&path, api->host.config_path);
+
+    json_t *rest =
+        json_pack("{ss si sf ss so so so}", "version", PACKAGE_VERSION, "api", API_VERSION,
+                  "uptime", clock_seconds(timers_now(api->timers) - api->started_at), "config",
+                  buffer_text(&path), "storage", describe_storage(&gateway->saver), "ports", ports,
+                  "groups", describe_groups(gateway->site));
+    call_begin_result(call, &result);
+    call_dump(&result, rest);
+    result.data[result.length - 1] = ','; /* in place of its closing brace */
+    add_displays(&result, gateway->displays, gateway->site->display_count, describe_display);
+    buffer_add_text(&result, "}");
+    call_end_result(call, &result);
+    json_decref(rest);
+    buffer_release(&path);
+    return RPC_OK;
+}

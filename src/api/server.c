@@ -1,0 +1,269 @@
+#include "api/server.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/log.h"
+
+#define CLIENTS_MAX 256
+#define READ_SIZE (16 * 1024)
+
+/* How long an evicted client has to read why. */
+#define EVICTION_GRACE_US SECONDS(5)
+
+/* A socket that we no longer read raises no event when its other end closes, so we look. */
+#define HANG_UP_CHECK_US SECONDS(1)
+
+#define ACCEPT_PAUSE_US MILLISECONDS(100)
+#define COMPLAINT_INTERVAL_US SECONDS(60)
+
+struct connection {
+    struct server *server;
+    LIST_ENTRY(connection) next;
+    int fd;
+    struct session *session;
+    struct event *readable, *writable;
+    struct timer update, check;
+    bool has_input_ended;
+};
+
+struct server {
+    struct loop *loop;
+    struct api *api;
+    int listen_fd;
+    int spare_fd; /* given up for a moment to tell a client that descriptors have run out */
+    struct event *acceptable;
+    struct timer pause;
+    LIST_HEAD(, connection) connections;
+    size_t count;
+    usec_t complain_at;
+};
+
+static void connection_close(struct connection *connection)
+{
+    session_close(connection->session);
+    timer_cancel(&connection->update);
+    timer_cancel(&connection->check);
+    event_free(connection->readable);
+    event_free(connection->writable);
+    close(connection->fd);
+    LIST_REMOVE(connection, next);
+    connection->server->count--;
+    free(connection);
+}
+
+/* Returns whether output is left. */
+static bool flush(struct connection *connection)
+{
+    size_t length;
+    const char *bytes = session_output(connection->session, &length);
+
+    if (length == 0)
+        return false;
+
+    ssize_t sent = send(connection->fd, bytes, length, MSG_NOSIGNAL);
+    if (sent >= 0) {
+        session_sent(connection->session, (size_t)sent);
+        return (size_t)sent < length;
+    }
+    if (errno == EAGAIN || errno == EINTR)
+        return true;
+    session_end_output(connection->session);
+    return false;
+}
+
+static void watch(struct event *event, bool is_wanted)
+{
+    if (is_wanted)
+        event_add(event, NULL);
+    else
+        event_del(event);
+}
+
+static void update(void *context)
+{
+    struct connection *connection = context;
+    const struct session *session = connection->session;
+    bool has_output = flush(connection);
+
+    if (!has_output && session_is_over(session)) {
+        connection_close(connection);
+        return;
+    }
+    watch(connection->readable, session_wants_input(session));
+    watch(connection->writable, has_output);
+    if (timer_is_set(&connection->check))
+        return;
+    if (session_is_evicted(session))
+        timer_set_after(&connection->check, EVICTION_GRACE_US);
+    else if (connection->has_input_ended)
+        timer_set_after(&connection->check, HANG_UP_CHECK_US);
+}
+
+/* Not at once: a frame that the same request has made ready goes out before its reply. */
+static void on_session_changed(void *context)
+{
+    struct connection *connection = context;
+
+    timer_set(&connection->update, TIME_SOON);
+}
+
+static void notice_hang_up(struct connection *connection)
+{
+    struct pollfd state = {.fd = connection->fd};
+
+    if (poll(&state, 1, 0) > 0)
+        session_end_output(connection->session);
+}
+
+static void on_check(void *context)
+{
+    struct connection *connection = context;
+
+    if (session_is_evicted(connection->session)) {
+        connection_close(connection);
+        return;
+    }
+    notice_hang_up(connection);
+    update(connection);
+}
+
+static void on_readable(UNUSED evutil_socket_t fd, UNUSED short what, void *context)
+{
+    struct connection *connection = context;
+    char bytes[READ_SIZE];
+    ssize_t length = read(connection->fd, bytes, sizeof(bytes));
+
+    if (length > 0) {
+        session_feed(connection->session, bytes, (size_t)length);
+    } else if (length == 0 || (errno != EAGAIN && errno != EINTR)) {
+        connection->has_input_ended = true;
+        notice_hang_up(connection);
+        session_end_input(connection->session);
+    }
+}
+
+static void on_writable(UNUSED evutil_socket_t fd, UNUSED short what, void *context)
+{
+    on_session_changed(context);
+}
+
+static void connection_open(struct server *server, int fd)
+{
+    struct connection *connection = xcalloc(1, sizeof(*connection));
+    struct timers *timers = loop_timers(server->loop);
+
+    connection->server = server;
+    connection->fd = fd;
+    connection->session = session_open(server->api, on_session_changed, connection);
+    connection->readable = loop_watch(server->loop, fd, EV_READ, on_readable, connection);
+    connection->writable = alloc_check(
+        event_new(loop_base(server->loop), fd, EV_WRITE | EV_PERSIST, on_writable, connection));
+    timer_init(&connection->update, timers, update, connection);
+    timer_init(&connection->check, timers, on_check, connection);
+    LIST_INSERT_HEAD(&server->connections, connection, next);
+    server->count++;
+}
+
+/* Accepting */
+
+static void refuse(struct server *server, int fd, const char *reason)
+{
+    usec_t now = timers_now(loop_timers(server->loop));
+    char *line = api_refusal(reason);
+
+    send(fd, line, strlen(line), MSG_NOSIGNAL);
+    close(fd);
+    free(line);
+    if (now >= server->complain_at) {
+        log_write(LOG_WARNING, NULL, NULL, "a client was refused: %s", reason);
+        server->complain_at = now + COMPLAINT_INTERVAL_US;
+    }
+}
+
+static int accept_client(const struct server *server)
+{
+    return accept4(server->listen_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+}
+
+static int take_spare(const struct server *server)
+{
+    return fcntl(server->listen_fd, F_DUPFD_CLOEXEC, 0);
+}
+
+/* A client left waiting would keep the listener readable, and the loop spinning. */
+static void accept_without_descriptors(struct server *server)
+{
+    if (server->spare_fd >= 0)
+        close(server->spare_fd);
+
+    int fd = accept_client(server);
+    if (fd >= 0) {
+        refuse(server, fd, "the daemon has run out of file descriptors; close some clients");
+    } else {
+        event_del(server->acceptable);
+        timer_set_after(&server->pause, ACCEPT_PAUSE_US);
+    }
+    server->spare_fd = take_spare(server);
+}
+
+static void on_acceptable(UNUSED evutil_socket_t listen_fd, UNUSED short what, void *context)
+{
+    struct server *server = context;
+    int fd = accept_client(server);
+
+    if (fd >= 0 && server->count < CLIENTS_MAX)
+        connection_open(server, fd);
+    else if (fd >= 0)
+        refuse(server, fd, "the daemon has 256 clients, which is the limit; close some");
+    else if (errno != EAGAIN && errno != EINTR && errno != ECONNABORTED)
+        accept_without_descriptors(server);
+}
+
+static void on_pause_over(void *context)
+{
+    struct server *server = context;
+
+    event_add(server->acceptable, NULL);
+}
+
+struct server *server_create(struct loop *loop, struct api *api, int listen_fd)
+{
+    struct server *server = xcalloc(1, sizeof(*server));
+
+    server->loop = loop;
+    server->api = api;
+    server->listen_fd = listen_fd;
+    server->spare_fd = take_spare(server);
+    server->acceptable = loop_watch(loop, listen_fd, EV_READ, on_acceptable, server);
+    timer_init(&server->pause, loop_timers(loop), on_pause_over, server);
+    LIST_INIT(&server->connections);
+    return server;
+}
+
+void server_stop_accepting(struct server *server)
+{
+    event_del(server->acceptable);
+    timer_cancel(&server->pause);
+}
+
+void server_destroy(struct server *server)
+{
+    for (struct connection *connection = LIST_FIRST(&server->connections), *next; connection;
+         connection = next) {
+        next = LIST_NEXT(connection, next);
+        flush(connection);
+        connection_close(connection);
+    }
+    server_stop_accepting(server);
+    event_free(server->acceptable);
+    if (server->spare_fd >= 0)
+        close(server->spare_fd);
+    free(server);
+}

@@ -1,0 +1,38 @@
+/* Gathers the outcomes of one request to several displays, and answers it after the last. */
+#ifndef SIGNBUS_API_TALLY_H
+#define SIGNBUS_API_TALLY_H
+
+#include "api/call.h"
+
+struct entry {
+    struct waiter waiter;
+    struct tally *tally;
+    json_t *json; /* part of the tally's `displays` */
+    struct warnings warnings;
+};
+
+struct tally {
+    struct sync_waiter saving;
+    struct call *call;
+    char *field, *key; /* copies that last as long as the waiters */
+    json_t *displays;
+    size_t open;
+    bool must_save;
+    char *unsaved; /* why not */
+    struct entry entries[];
+};
+
+/* `field` and `key` may be NULL. */
+struct tally *tally_create(struct call *call, const struct targets *targets, const char *field,
+                           const char *key);
+
+/* The waiter to give the gateway for an entry; NULL unless `wait`. */
+struct waiter *tally_waiter(struct tally *tally, size_t index, bool wait);
+
+/* Holds the answer until the state is on disk. With `must_save`, a failure fails the call. */
+void tally_await_saving(struct tally *tally, bool must_save);
+
+/* All has been started. Unless `wait`, every entry is `queued`. The tally frees itself. */
+void tally_close(struct tally *tally, bool wait);
+
+#endif
