@@ -1,0 +1,18 @@
+/* The running daemon: joins the gateway to real ports, the socket, the disk and signals. */
+#ifndef SIGNBUS_DAEMON_DAEMON_H
+#define SIGNBUS_DAEMON_DAEMON_H
+
+#include "gateway/site.h"
+
+/* All but `config` may be NULL. */
+struct options {
+    const char *config;
+    const char *socket;
+    const char *state_dir;
+    const char *device_dir;
+};
+
+/* Takes the site over, and runs until it is told to stop. Returns false if it could not start. */
+bool daemon_run(const struct options *options, struct site *site);
+
+#endif

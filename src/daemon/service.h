@@ -1,0 +1,25 @@
+/* What systemd is told. Without it, none of this does anything. */
+#ifndef SIGNBUS_DAEMON_SERVICE_H
+#define SIGNBUS_DAEMON_SERVICE_H
+
+#include "gateway/gateway.h"
+
+struct service {
+    const struct gateway *gateway;
+    bool is_supervised;
+    bool has_bad_config;
+    usec_t watchdog_us;
+    struct timer watchdog, status;
+};
+
+/* Reports that the daemon is ready, and starts feeding the watchdog from the event loop. */
+void service_start(struct service *service, const struct gateway *gateway);
+
+/* The status line needs an update. */
+void service_changed(struct service *service);
+
+void service_reloading(struct service *service);
+void service_reloaded(struct service *service, bool is_applied);
+void service_stopping(struct service *service);
+
+#endif
