@@ -1,0 +1,37 @@
+"""The systemd units, as far as they can be judged without running them. tests/vm runs them."""
+
+import json
+import shutil
+import subprocess
+import unittest
+
+import harness
+
+UNITS = harness.SOURCE / "systemd"
+
+
+def analyze(*arguments):
+    return subprocess.run(["systemd-analyze", *arguments], capture_output=True, text=True,
+                          timeout=harness.DEADLINE)
+
+
+@unittest.skipUnless(shutil.which("systemd-analyze"), "systemd is not installed")
+class Units(harness.Case):
+    def test_exposure_is_at_most_two(self):
+        for name in ("signbus.service", "signbus-mqtt.service"):
+            with self.subTest(name):
+                result = analyze("security", "--offline=true", "--threshold=20", UNITS / name)
+                self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+                self.assertIn("Overall exposure level", result.stdout)
+                self.assertNotRegex(result.stderr, rf"{name}:\d+:")
+
+    def test_the_sandbox_leaves_serial_ports_and_tcp_in_reach(self):
+        result = analyze("security", "--offline=true", "--json=short", UNITS / "signbus.service")
+        shut = {row["json_field"]: row["set"] for row in json.loads(result.stdout)}
+        for setting in ("PrivateDevices", "DeviceAllow", "ProtectClock", "PrivateNetwork",
+                        "IPAddressDeny", "RestrictAddressFamilies_AF_INET_INET6"):
+            self.assertFalse(shut[setting], setting)
+
+
+if __name__ == "__main__":
+    harness.main()

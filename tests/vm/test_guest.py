@@ -1,0 +1,261 @@
+"""The packages on a real kernel and a real systemd. scripts/test-vm runs this.
+
+The tests share one guest and run in the order of their numbers, from installing to purging. The
+signs are device models outside the guest.
+"""
+
+import json
+import os
+import tarfile
+import time
+import unittest
+from pathlib import Path
+
+import harness
+from guest import DEADLINE, Guest
+
+PACKAGES = Path(os.environ["SIGNBUS_PACKAGES"])
+ROOT = Path(os.environ["SIGNBUS_VM_ROOT"])
+CONFIG = "/etc/signbus/signbus.yaml"
+ADAPTER = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_SIGN1-if00-port0"
+
+
+def port(name, device, extra=""):
+    """A port with one sign, NAME_sign. Without refresh, any repainting has another cause."""
+    return (f"  {name}: {{device: '{device}', driver: fdan, latency: 2s, refresh: 0, {extra}\n"
+            f"    displays: {{{name}_sign: {{address: 1, board: fds25, across: 2}}}}}}\n")
+
+
+def config(uart_keys="", more=""):
+    return "ports:\n" + port("uart", "/dev/ttyS1", uart_keys) + port("usb", ADAPTER) + more
+
+
+class Installed(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        # The emulator passes bytes on in bursts of its own, so the models' verdict on timing is
+        # dropped with this case.
+        holder = harness.Case()
+        cls.addClassCleanup(holder.doCleanups)
+        cls.site = holder.site(config(), daemon=False)
+        directory, devices = cls.site.directory, cls.site.devices
+        with tarfile.open(directory / "cargo.tar", "w") as cargo:
+            for path in filter(Path.is_file, PACKAGES.iterdir()):
+                cargo.add(path, path.name)
+        cls.guest = cls.enterClassContext(
+            Guest(ROOT, directory, directory / "cargo.tar", devices / "uart", devices / "usb"))
+        cls.guest.run("tar -xf /dev/vdb -C /srv; : >/etc/apt/sources.list; "
+                      "rm -f /etc/apt/sources.list.d/*")
+
+    def fails(self, script):
+        status, output = self.guest.attempt(script)
+        self.assertNotEqual(status, 0, output)
+        return output
+
+    def service(self, name):
+        return self.guest.run(f"systemctl show signbus.service --value --property {name}")
+
+    def configure(self, text):
+        self.guest.write(CONFIG, text)
+        self.guest.run("systemctl reload signbus")
+
+    def wait_for_port(self, name, state, reason=""):
+        seen = {}
+
+        def matches():
+            seen.update(json.loads(self.guest.run("signbusctl --json status"))["ports"][name])
+            return seen["state"] == state and reason in seen.get("reason", "")
+
+        harness.wait_until(matches, lambda: f"{name} to be {state} {reason}: {seen}")
+
+    def show(self, display, text, prefix="", options=""):
+        reply = self.guest.run(f"{prefix} signbusctl --json show {display} {options} '{text}'")
+        self.assertEqual(json.loads(reply)["displays"][display]["delivery"], "acknowledged")
+
+    def show_outside(self, display, text, **options):
+        self.show(display, text, **options)
+        self.site.wait_for_lines(display, [text, ""])
+
+    def blank(self, display):
+        self.site.sim("power-cycle", display)
+        self.assertEqual(self.site.lines(display), ["", ""])
+
+    def uart_signals(self):
+        """Read without opening the port, which would raise RTS."""
+        return self.guest.run("grep '^1:' /proc/tty/driver/serial")
+
+    def test_01_the_service_is_ready_after_installing(self):
+        self.guest.run("dpkg --install /srv/signbus{,-sim,-mqtt}_*.deb")
+        self.assertEqual(self.service("ActiveState"), "active")
+        self.assertEqual(self.service("UnitFileState"), "enabled")
+        self.assertIn("port", self.service("StatusText"))
+        self.assertEqual(self.guest.run(f"stat -c %U /proc/{self.service('MainPID')}/"), "signbus")
+        self.assertEqual(self.guest.run("stat -c '%a %G' /run/signbus/signbus.sock"), "660 signbus")
+        self.assertEqual(json.loads(self.guest.run("signbusctl --json status"))["ports"], {})
+        self.assertEqual(self.guest.run("journalctl -q --unit signbus --priority warning"), "")
+        self.assertEqual(self.fails("systemctl is-active signbus-mqtt"), "inactive")
+        print(self.guest.run("systemd-analyze security --threshold=20 signbus | tail -n 1"))
+
+    def test_02_frames_and_acks_cross_the_16550(self):
+        self.configure(config())
+        self.wait_for_port("uart", "up")
+        self.show_outside("uart_sign", "Through the 16550")
+        self.assertIn("speed 9600 baud", self.guest.run("stty -F /dev/ttyS1"))
+
+    def test_03_only_members_of_the_group_may_show_text(self):
+        self.guest.run("useradd --groups signbus member; useradd stranger")
+        self.show_outside("uart_sign", "From a member", prefix="runuser -u member --")
+        refusal = self.fails("runuser -u stranger -- signbusctl show uart_sign Intruder")
+        self.assertRegex(refusal, "(?is)permission denied.*group.*signbus")
+        self.assertEqual(self.site.lines("uart_sign"), ["From a member", ""])
+
+    def test_04_an_adapter_first_plugged_in_after_the_start_works(self):
+        self.fails("grep ttyUSB /proc/devices")
+        self.wait_for_port("usb", "down", "is missing")
+        self.guest.plug()
+        self.wait_for_port("usb", "up")
+        self.show_outside("usb_sign", "Through by-id")
+        ports = self.guest.run("runuser -u stranger -- signbusctl ports")
+        self.assertIn(ADAPTER, ports)
+        self.assertIn("/dev/ttyS1", ports)
+        self.assertNotIn("/dev/ttyS2", ports)
+
+    def test_05_replugging_repaints(self):
+        self.guest.unplug()
+        self.wait_for_port("usb", "down")
+        self.blank("usb_sign")
+        self.guest.plug()
+        self.site.wait_for_lines("usb_sign", ["Through by-id", ""])
+        self.assertEqual(self.guest.run(f"realpath {ADAPTER}"), "/dev/ttyUSB0")
+
+    def test_06_journal_entries_carry_priority_port_and_display(self):
+        self.site.sim("dead", "uart_sign", "on")
+        self.fails("signbusctl show uart_sign Anyone")
+        self.site.sim("dead", "uart_sign", "off")
+        self.site.wait_for_lines("uart_sign", ["Anyone", ""])
+        warnings = "journalctl --sync; journalctl --quiet --priority warning --output cat"
+        self.assertIn("hung up", self.guest.run(f"{warnings} SIGNBUS_PORT=usb"))
+        self.assertIn("offline",
+                      self.guest.run(f"{warnings} SIGNBUS_PORT=uart SIGNBUS_DISPLAY=uart_sign"))
+
+    def test_07_reload_fails_on_a_bad_config_and_changes_nothing(self):
+        self.addCleanup(self.configure, config())
+        before = self.service("MainPID")
+        self.guest.write(CONFIG, config("bawd: 9600,"))
+        self.assertIn("failed", self.fails("systemctl reload signbus"))
+        self.assertIn(f"{CONFIG}:2:", self.guest.run("journalctl --sync; journalctl -u signbus"))
+        self.show_outside("uart_sign", "Still here")
+        self.assertEqual(self.service("MainPID"), before)
+
+    def test_08_direction_by_rts(self):
+        self.addCleanup(self.configure, config())
+        for level, rests_high in (("high", False), ("low", True)):
+            self.configure(config(f"direction: rts, rts_on_send: {level}, rts_before: 2ms,"))
+            self.wait_for_port("uart", "up")
+            self.show_outside("uart_sign", f"RTS {level}")
+            self.assertEqual("RTS" in self.uart_signals(), rests_high, self.uart_signals())
+
+    def test_09_the_kernels_refusal_says_what_to_try(self):
+        self.addCleanup(self.configure, config())
+        self.configure(config("direction: kernel,"))
+        self.wait_for_port("uart", "down", "refuses RS-485 mode")
+        self.wait_for_port("uart", "down", "'direction: rts'")
+
+    def test_10_a_port_without_cts_times_out_and_holds_up_no_other(self):
+        self.addCleanup(self.configure, config())
+        self.configure(config("flow: rtscts,"))
+        self.wait_for_port("uart", "down", "CTS stays off")
+        self.show_outside("usb_sign", "Not held up")
+
+    def test_11_ports_are_locked_and_others_locks_are_honoured(self):
+        self.wait_for_port("uart", "up")
+        self.assertIn("busy", self.fails("setpriv --reuid member --groups dialout stty -F /dev/ttyS1"))
+        self.configure("ports:\n")
+        self.guest.run("systemd-run --unit holder flock /dev/ttyS1 "
+                       "sh -c 'stty -F /dev/ttyS1 1200; exec sleep infinity'")
+        harness.wait_until(lambda: self.guest.run("stty -F /dev/ttyS1 speed") == "1200")
+        self.guest.run("echo 1 >/run/lock/LCK..ttyUSB0")
+        self.configure(config())
+        self.wait_for_port("uart", "down", "is busy")
+        self.wait_for_port("usb", "down", "'ps 1'")
+        self.assertEqual(self.guest.run("stty -F /dev/ttyS1 speed"), "1200")
+
+        self.guest.run("chgrp disk /dev/ttyS1; systemctl stop holder; rm /run/lock/LCK..ttyUSB0")
+        self.wait_for_port("uart", "down", "group disk, and user signbus is not a member")
+        self.guest.run("chgrp dialout /dev/ttyS1")
+        self.wait_for_port("uart", "up")
+        self.wait_for_port("usb", "up")
+
+    def test_12_a_tcp_port_works_in_the_sandbox(self):
+        self.addCleanup(self.guest.run, "systemctl stop models server")
+        self.addCleanup(self.configure, config())
+        far = port("far", "tcp://localhost:4001")
+        self.guest.write("/run/far.yaml", "ports:\n" + far)
+        self.configure(config(more=far))
+        self.wait_for_port("far", "down", "Connection refused")
+        self.guest.run("""
+            systemd-run --unit models signbus-sim --no-daemon --device-dir /run/far /run/far.yaml
+            until [ -e /run/far/far ]; do sleep 1; done
+            systemd-run --unit server socat TCP-LISTEN:4001,bind=127.0.0.1 /run/far/far,rawer""")
+        self.wait_for_port("far", "up")
+        self.show("far_sign", "Over TCP")
+
+    def test_13_the_socket_starts_the_daemon(self):
+        self.guest.run("systemctl stop signbus.service")
+        self.assertEqual((self.service("ActiveState"), self.service("Result")),
+                         ("inactive", "success"))
+        self.show_outside("uart_sign", "Woken", prefix="runuser -u member --")
+        self.assertEqual(self.service("ActiveState"), "active")
+
+    def test_14_the_watchdog_restarts_a_stopped_daemon_and_no_other(self):
+        before = self.service("MainPID")
+        time.sleep(int(self.service("WatchdogUSec").removesuffix("s")) + 5)
+        self.assertEqual(self.service("MainPID"), before)
+
+        self.show_outside("uart_sign", "Watched", options="--durable")
+        self.guest.run(f"kill -STOP {before}")
+        self.blank("uart_sign")
+        harness.wait_until(lambda: self.site.lines("uart_sign") == ["Watched", ""],
+                           "the restarted daemon to repaint", DEADLINE)
+        self.assertNotEqual(self.service("MainPID"), before)
+        self.assertIn("Watchdog timeout", self.guest.run("journalctl --unit signbus"))
+
+    def check_that_all_is_kept(self, text, script):
+        self.show_outside("uart_sign", text)
+        self.blank("uart_sign")
+        before = self.service("MainPID")
+        self.guest.run(script)
+        self.site.wait_for_lines("uart_sign", [text, ""])
+        self.assertNotIn(self.service("MainPID"), (before, "0"))
+        self.assertEqual(self.guest.run(f"cat {CONFIG}"), config().strip())
+
+    def test_15_a_reinstall_keeps_the_messages(self):
+        self.check_that_all_is_kept("Reinstalled", "dpkg --install /srv/signbus_*.deb")
+
+    def test_16_removing_and_installing_keeps_them(self):
+        self.check_that_all_is_kept("Removed", """
+            dpkg --remove signbus-sim signbus-mqtt signbus
+            test "$(systemctl is-active signbus.service)" = inactive
+            dpkg --install /srv/signbus_*.deb""")
+
+    def test_17_an_upgrade_keeps_them(self):
+        self.check_that_all_is_kept("Upgraded", """
+            dpkg-deb --raw-extract /srv/signbus_*.deb /tmp/next
+            sed -i 's/^Version: .*/&+next/' /tmp/next/DEBIAN/control
+            dpkg-deb --build -Znone /tmp/next /tmp/next.deb
+            dpkg --install /tmp/next.deb""")
+
+    def test_18_a_purge_removes_config_and_state(self):
+        self.guest.run("ls /var/lib/signbus/state*; dpkg --purge signbus-mqtt signbus")
+        self.assertEqual(self.guest.run("""
+            find /etc /var/lib -name '*signbus*'
+            find /run -name signbus.sock
+            grep -lx signbusd /proc/*/comm || true"""), "")
+
+    def test_19_autopkgtest(self):
+        print(self.guest.run("autopkgtest --summary /tmp/summary /srv/*.changes -- null "
+                             ">/tmp/log 2>&1 || { tail -n 60 /tmp/log; false; }; cat /tmp/summary"))
+
+
+if __name__ == "__main__":
+    unittest.main(verbosity=2)
