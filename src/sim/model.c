@@ -7,10 +7,10 @@
 
 #include "base/parse.h"
 
-extern const struct model model_fdan;
+extern const struct model model_fdan, model_mda485, model_plasma, model_rkd, model_walldisplay;
 
 static const struct model *const models[] = {
-    &model_fdan,
+    &model_fdan, &model_mda485, &model_plasma, &model_rkd, &model_walldisplay,
 };
 
 const struct model *model_find(const char *name)

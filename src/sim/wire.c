@@ -45,8 +45,8 @@ struct wire *wire_create(struct timers *timers, const char *protocol,
         .random = random_seeded(seed),
         .misled_until = LONG_AGO,
     };
-    sender_init(wire);
-    returner_init(wire);
+    wire_sender_init(wire);
+    wire_returner_init(wire);
     return wire;
 }
 
@@ -54,8 +54,8 @@ void wire_destroy(struct wire *wire)
 {
     if (!wire)
         return;
-    sender_clear(wire);
-    returner_clear(wire);
+    wire_sender_clear(wire);
+    wire_returner_clear(wire);
     for (int i = 0; i < wire->line.count; i++) {
         struct device *device = wire->line.devices[i];
 
@@ -233,7 +233,7 @@ void wire_set_dead(struct wire *wire, int device, bool dead)
 
     if (dead) {
         subject->deaf_until = TIME_NEVER;
-        returner_silence(wire, device);
+        wire_returner_silence(wire, device);
     } else {
         subject->deaf_until = MIN(subject->deaf_until, timers_now(wire->timers));
     }
@@ -245,7 +245,7 @@ void wire_power_cycle(struct wire *wire, int device)
     usec_t now = timers_now(wire->timers);
 
     subject->deaf_until = MAX(subject->deaf_until, now);
-    returner_silence(wire, device);
+    wire_returner_silence(wire, device);
     power_up(subject);
     watch_glass(subject, now);
     wire_report(wire, NULL);
@@ -280,8 +280,8 @@ void wire_set_echo(struct wire *wire, bool echoes)
 
 void wire_cut(struct wire *wire)
 {
-    sender_clear(wire);
-    returner_clear(wire);
+    wire_sender_clear(wire);
+    wire_returner_clear(wire);
     wire_mislead(wire, timers_now(wire->timers));
 }
 

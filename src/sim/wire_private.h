@@ -85,19 +85,19 @@ void wire_notice(struct wire *wire, enum wire_event_kind kind, usec_t time, int 
 /* Gives the host `event`, unless it is NULL, and then those that are queued. */
 void wire_report(struct wire *wire, const struct wire_event *event);
 
-void sender_init(struct wire *wire);
-void sender_clear(struct wire *wire);
+void wire_sender_init(struct wire *wire);
+void wire_sender_clear(struct wire *wire);
 
-void returner_init(struct wire *wire);
-void returner_clear(struct wire *wire);
+void wire_returner_init(struct wire *wire);
+void wire_returner_clear(struct wire *wire);
 
 /* Drops all that a device was about to say, or with NO_DEVICE all that is on its way. */
-void returner_silence(struct wire *wire, int device);
+void wire_returner_silence(struct wire *wire, int device);
 
-void returner_echo(struct wire *wire, const uint8_t *bytes, size_t length, struct span end,
-                   bool damaged);
+void wire_returner_echo(struct wire *wire, const uint8_t *bytes, size_t length, struct span end,
+                        bool damaged);
 
 /* Gives FAULT_NOISE its chance, once the model has heard the frame. */
-void returner_add_noise(struct wire *wire, const struct model_frame *frame);
+void wire_returner_add_noise(struct wire *wire, const struct model_frame *frame);
 
 #endif

@@ -142,8 +142,8 @@ static uint8_t stray_byte(struct wire *wire, uint8_t unwanted)
     return byte;
 }
 
-void returner_echo(struct wire *wire, const uint8_t *bytes, size_t length, struct span end,
-                   bool damaged)
+void wire_returner_echo(struct wire *wire, const uint8_t *bytes, size_t length, struct span end,
+                        bool damaged)
 {
     struct burst head = {
         .kind = damaged ? BURST_DAMAGED_ECHO : BURST_ECHO,
@@ -165,7 +165,7 @@ void returner_echo(struct wire *wire, const uint8_t *bytes, size_t length, struc
 
 /* Noise comes in one lump with the answer, if there is one. Were it to pass for a NACK any sooner,
  * the true ACK would fall to the next frame, and no host could know. */
-void returner_add_noise(struct wire *wire, const struct model_frame *frame)
+void wire_returner_add_noise(struct wire *wire, const struct model_frame *frame)
 {
     if (frame->wants_raw || !wire_strikes(wire, FAULT_NOISE))
         return;
@@ -256,14 +256,14 @@ static void on_timer(void *context)
     buffer_release(&lump);
 }
 
-void returner_init(struct wire *wire)
+void wire_returner_init(struct wire *wire)
 {
     timer_init(&wire->returner.timer, wire->timers, on_timer, wire);
     TAILQ_INIT(&wire->returner.bursts);
-    returner_clear(wire);
+    wire_returner_clear(wire);
 }
 
-void returner_silence(struct wire *wire, int device)
+void wire_returner_silence(struct wire *wire, int device)
 {
     struct returner *returner = &wire->returner;
 
@@ -278,12 +278,12 @@ void returner_silence(struct wire *wire, int device)
     set_timer(returner);
 }
 
-void returner_clear(struct wire *wire)
+void wire_returner_clear(struct wire *wire)
 {
     struct returner *returner = &wire->returner;
 
     buffer_release(&returner->lump);
     returner->lump_due = TIME_NEVER;
     returner->answer_due = returner->answer_end = LONG_AGO;
-    returner_silence(wire, NO_DEVICE);
+    wire_returner_silence(wire, NO_DEVICE);
 }

@@ -126,7 +126,7 @@ static void end_frame(struct wire *wire)
     if (frame.lost)
         wire_notice(wire, WIRE_FAULT, frame.end, frame.device,
                     sender->collides ? "collision" : "frame lost");
-    returner_add_noise(wire, &frame);
+    wire_returner_add_noise(wire, &frame);
 
     sender->gap_us = frame.gap_us;
     sender->free.earliest += frame.hold_us;
@@ -153,8 +153,8 @@ static void on_timer(void *context)
     if (sender->state == SEND_LAST_CALL)
         give_up_frame(sender);
     if (wire->echoes && sender->piece > 0)
-        returner_echo(wire, (uint8_t *)sender->bytes.data + sender->crossed, sender->piece,
-                      sender->free, sender->collides);
+        wire_returner_echo(wire, (uint8_t *)sender->bytes.data + sender->crossed, sender->piece,
+                           sender->free, sender->collides);
     sender->crossed += sender->piece;
     wire->counters.host_bytes += sender->piece;
     if (sender->piece_ends_frame)
@@ -183,13 +183,13 @@ void wire_write(struct wire *wire, const uint8_t *bytes, size_t length, usec_t d
         schedule(wire);
 }
 
-void sender_init(struct wire *wire)
+void wire_sender_init(struct wire *wire)
 {
     timer_init(&wire->sender.timer, wire->timers, on_timer, wire);
-    sender_clear(wire);
+    wire_sender_clear(wire);
 }
 
-void sender_clear(struct wire *wire)
+void wire_sender_clear(struct wire *wire)
 {
     struct sender *sender = &wire->sender;
 
