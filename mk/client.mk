@@ -19,3 +19,13 @@ signbusctl_SOURCES = \
 	src/ctl/table.c src/ctl/table.h \
 	src/ctl/verbs.c src/ctl/verbs.h \
 	src/ctl/watch.c
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = completions/signbusctl
+dist_man_MANS += man/signbusctl.1
+dist_doc_DATA += docs/monitoring.md
+
+UNIT_TESTS += tests/unit/test_ctl
+tests_unit_test_ctl_SOURCES = tests/unit/test_ctl.c \
+	src/ctl/input.c src/ctl/metrics.c src/ctl/panel.c src/ctl/print.c src/ctl/table.c
+tests_unit_test_ctl_LDADD = $(TEST_LDADD)

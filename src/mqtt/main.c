@@ -124,7 +124,7 @@ static int serve(const struct settings *settings, const char *socket_path)
 
 static int run(const struct arguments *arguments, const struct settings *settings)
 {
-    /* Not a failure: the package's unit is enabled before anyone has edited the config. */
+    /* Not a failure, or systemd would keep starting a bridge that nobody has set up. */
     if (!settings->host) {
         log_write(LOG_NOTICE, NULL, NULL, "nothing to do: set 'host' in %s to the broker's name",
                   arguments->config);

@@ -1,0 +1,290 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/buffer.h"
+#include "base/rpc.h"
+#include "client/client.h"
+#include "mqtt/backlog.h"
+#include "support/test.h"
+
+static const struct settings settings = {
+    .own_prefix = "s/gw", .shared_prefix = "s/all", .allow_commands = true};
+
+/* Single quotes stand for double ones. */
+static char *requote(const char *text)
+{
+    char *copy = xstrdup(text);
+
+    for (char *at = copy; (at = strchr(at, '\''));)
+        *at = '"';
+    return copy;
+}
+
+static struct request *receive(struct publication publication)
+{
+    char *payload = requote(publication.payload);
+
+    publication.payload = payload;
+    publication.length = publication.length ? publication.length : strlen(payload);
+    struct request *request = request_create(&settings, &publication, 0);
+    free(payload);
+    return request;
+}
+
+static void assert_json(json_t *actual, const char *expected)
+{
+    char *text = json_dumps(actual, JSON_COMPACT), *wanted = requote(expected);
+
+    ck_assert_str_eq(text, wanted);
+    free(text);
+    free(wanted);
+    json_decref(actual);
+}
+
+#define ON(levels, text) .topic = "s/gw/" levels, .payload = (text)
+
+static const struct {
+    struct publication publication;
+    const char *method, *params;
+} accepted[] = {
+    {{ON("d/set", "a\nb\r\n")}, "show", "{'text':'a\\nb','display':'d'}"},
+    {{ON("d/set", "{}")}, "show", "{'text':'{}','display':'d'}"},
+    {{ON("d/set", "\n")}, "show", "{'text':'','display':'d'}"},
+    {{ON("d/set", "")}, "clear", "{'display':'d'}"},
+    {{ON("d/f/set", "")}, "clear", "{'field':'f','display':'d'}"},
+    {{ON("set/set/set", "1")}, "show", "{'field':'set','text':'1','display':'set'}"},
+    {{ON("d/show", "{'text':'x','id':7}")}, "show", "{'text':'x','display':'d'}"},
+    {{ON("d/show", "{'text':'x'}"), .is_retained = true}, "show", "{'text':'x','display':'d'}"},
+    {{ON("d/show", "{'ttl':600}"), .is_retained = true, .expires = true, .seconds_left = 9},
+     "show",
+     "{'ttl':9.0,'display':'d'}"},
+    {{ON("d/clear", "{'key':'k'}")}, "clear", "{'key':'k','display':'d'}"},
+    {{ON("d/command", "{'name':'n'}")}, "command", "{'name':'n','display':'d'}"},
+    {{.topic = "s/all/g/set", .payload = "x"}, "show", "{'text':'x','display':'g'}"},
+};
+
+START_TEST(publications_become_requests)
+{
+    struct request *request = receive(accepted[_i].publication);
+
+    ck_assert_pstr_eq(request->refusal, NULL);
+    ck_assert_str_eq(request->method, accepted[_i].method);
+    assert_json(request_params(request, 0), accepted[_i].params);
+    request_destroy(request);
+}
+END_TEST
+
+static const struct {
+    struct publication publication;
+    const char *refusal; /* NULL: no request at all */
+} refused[] = {
+    {{ON("d/set", "caf\xE9")}, "not UTF-8"},
+    {{ON("d/set", "a"), .length = 2}, "NUL"},
+    {{ON("d/show", "hello")}, "not JSON"},
+    {{ON("d/show", "{'a':1,'a':2}")}, "duplicate"},
+    {{ON("d/show", "12")}, "must be a JSON object"},
+    {{ON("d/show", "")}, "empty"},
+    {{ON("d/show", "{'id':[]}")}, "id must be"},
+    {{ON("d/show", "{'display':'other'}")}, "the topic names the display"},
+    {{ON("d/show", "{'ttl':5}"), .is_retained = true}, "not repeated"},
+    {{ON("d/command", "{}"), .is_retained = true}, "never run"},
+    {{ON("d/command", "{}"), .was_queued = true}, "not run late"},
+    {{ON("d/command", ""), .is_retained = true}, NULL},
+    {{ON("d/clear", "{}"), .is_retained = true}, NULL},
+    {{ON("d/outcome", "{}")}, NULL},
+    {{ON("d/state", "{}")}, NULL},
+    {{ON("set", "x")}, NULL},
+    {{ON("d/f/show", "{}")}, NULL},
+    {{ON("d/f/set/set", "x")}, NULL},
+    {{.topic = "s/gw2/d/set", .payload = "x"}, NULL},
+};
+
+START_TEST(other_publications_are_refused_or_ignored)
+{
+    struct request *request = receive(refused[_i].publication);
+
+    if (!refused[_i].refusal) {
+        ck_assert_ptr_null(request);
+        return;
+    }
+    ck_assert_ptr_nonnull(request->refusal);
+    assert_contains(request->refusal, refused[_i].refusal);
+    request_destroy(request);
+}
+END_TEST
+
+START_TEST(waiting_counts_against_the_ttl)
+{
+    struct request *request = receive((struct publication){ON("d/show", "{'ttl':10}")});
+
+    assert_json(request_params(request, MILLISECONDS(2500)), "{'ttl':7.5,'display':'d'}");
+    ck_assert_ptr_null(request_params(request, SECONDS(10)));
+    request_destroy(request);
+}
+END_TEST
+
+START_TEST(a_failed_outcome_keeps_the_id_and_the_entries)
+{
+    struct request *request = receive((struct publication){ON("d/show", "{'id':'a'}")});
+    json_t *reply = json_pack("{s:{s:i, s:s, s:{s:{}}}}", "error", "code", -32000, "message",
+                              "dead", "data", "displays");
+
+    assert_json(
+        request_outcome(request, reply),
+        "{'topic':'s/gw/d/show','id':'a','ok':false,'error':'dead','code':-32000,'displays':{}}");
+    json_decref(reply);
+    request_destroy(request);
+}
+END_TEST
+
+/* Stands in for the bridge on both sides of a backlog. */
+struct ends {
+    struct backlog *backlog;
+    json_int_t sent;
+    struct buffer order; /* the displays of the first few sent */
+    char last_params[64];
+    int done, failed, over_limit;
+};
+
+static json_int_t on_send(void *context, const struct request *request, UNUSED struct error *error)
+{
+    struct ends *ends = context;
+
+    if (ends->sent < 10)
+        buffer_join(&ends->order, " ", request->display);
+    snprintf(ends->last_params, sizeof(ends->last_params), "%s", request->params);
+    return ++ends->sent;
+}
+
+static void on_finish(void *context, UNUSED const struct request *request, const json_t *reply)
+{
+    struct ends *ends = context;
+    const json_t *error = json_object_get(reply, "error");
+
+    if (!error)
+        ends->done++;
+    else if (member_number(error, "code") == RPC_LIMIT_REACHED)
+        ends->over_limit++;
+    else
+        ends->failed++;
+}
+
+static void open_ends(struct ends *ends)
+{
+    static const struct backlog_hooks hooks = {on_send, on_finish};
+
+    *ends = (struct ends){.backlog = backlog_create(&hooks, ends)};
+}
+
+static void close_ends(struct ends *ends, int requests)
+{
+    backlog_destroy(ends->backlog);
+    buffer_release(&ends->order);
+    ck_assert_int_eq(ends->done + ends->failed + ends->over_limit, requests);
+}
+
+static void add(struct ends *ends, const char *topic, const char *payload)
+{
+    backlog_add(ends->backlog, receive((struct publication){.topic = topic, .payload = payload}));
+}
+
+static void answer_all(struct ends *ends)
+{
+    json_t *reply = json_pack("{s:{}}", "result");
+
+    for (json_int_t id = 1; id <= ends->sent; id++)
+        backlog_answer(ends->backlog, id, reply);
+    json_decref(reply);
+}
+
+START_TEST(text_is_sent_again_in_order_and_a_command_never)
+{
+    struct ends ends;
+
+    open_ends(&ends);
+    backlog_resume(ends.backlog);
+    add(&ends, "s/gw/a/set", "x");
+    add(&ends, "s/gw/b/command", "{}");
+    backlog_pause(ends.backlog);
+    add(&ends, "s/gw/c/command", "{}");
+    add(&ends, "s/gw/d/set", "");
+    ck_assert_int_eq(ends.failed, 2);
+
+    backlog_resume(ends.backlog);
+    answer_all(&ends);
+    ck_assert_str_eq(ends.order.data, "a b a d");
+    ck_assert_int_eq(ends.done, 2);
+    close_ends(&ends, 4);
+}
+END_TEST
+
+START_TEST(a_flood_on_one_topic_collapses_to_its_newest)
+{
+    struct ends ends;
+    char number[32];
+
+    open_ends(&ends);
+    add(&ends, "s/gw/a/show", "{'key':'alarm'}");
+    for (int i = 1; i <= 5000; i++) {
+        snprintf(number, sizeof(number), "{'text':'%d'}", i);
+        add(&ends, "s/gw/a/show", number);
+    }
+    backlog_resume(ends.backlog);
+    answer_all(&ends);
+    ck_assert_int_eq(ends.sent, BACKLOG_MERGE_FROM);
+    assert_contains(ends.last_params, "\"5000\"");
+    ck_assert_int_eq(ends.done, 5001);
+    close_ends(&ends, 5001);
+}
+END_TEST
+
+START_TEST(a_flood_of_topics_is_refused_at_the_limit)
+{
+    enum { TEXT_SIZE = 32 * 1024, COUNT = 2 * BACKLOG_BYTES_MAX / TEXT_SIZE };
+    char *text = xasprintf("%*s", TEXT_SIZE, ""), topic[32];
+    struct ends ends;
+
+    open_ends(&ends);
+    for (int i = 0; i < COUNT; i++) {
+        snprintf(topic, sizeof(topic), "s/gw/%d/set", i);
+        add(&ends, topic, text);
+    }
+    ck_assert_int_ge(ends.over_limit, COUNT / 2);
+    ck_assert_int_le(ends.over_limit, COUNT / 2 + COUNT / 32);
+    close_ends(&ends, COUNT);
+    free(text);
+}
+END_TEST
+
+START_TEST(slow_commands_leave_room_for_text)
+{
+    struct ends ends;
+
+    open_ends(&ends);
+    backlog_resume(ends.backlog);
+    for (int i = 0; i < BACKLOG_OPEN_MAX; i++)
+        add(&ends, "s/gw/m/command", "{}");
+    add(&ends, "s/gw/d/set", "FIRE");
+    ck_assert_int_eq(ends.sent, BACKLOG_COMMANDS_MAX + 1);
+    assert_contains(ends.last_params, "FIRE");
+    close_ends(&ends, BACKLOG_OPEN_MAX + 1);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("mqtt");
+    TCase *tests = tcase_create("all");
+
+    tcase_add_loop_test(tests, publications_become_requests, 0, COUNT_OF(accepted));
+    tcase_add_loop_test(tests, other_publications_are_refused_or_ignored, 0, COUNT_OF(refused));
+    tcase_add_test(tests, waiting_counts_against_the_ttl);
+    tcase_add_test(tests, a_failed_outcome_keeps_the_id_and_the_entries);
+    tcase_add_test(tests, text_is_sent_again_in_order_and_a_command_never);
+    tcase_add_test(tests, a_flood_on_one_topic_collapses_to_its_newest);
+    tcase_add_test(tests, a_flood_of_topics_is_refused_at_the_limit);
+    tcase_add_test(tests, slow_commands_leave_room_for_text);
+    suite_add_tcase(suite, tests);
+    return suite;
+}
