@@ -39,13 +39,16 @@ struct config_report {
     struct config_position *positions;
 };
 
-/* Complains about a node. */
+/* Complains about a node. With a NULL report, nobody hears it. */
 void config_error(struct config_report *report, const struct config_node *node, const char *format,
                   ...) PRINTF_LIKE(3, 4);
 
 /* The same for a place in the file; line 0 is the file as a whole. */
 void config_error_at(struct config_report *report, int line, int column, const char *format, ...)
     PRINTF_LIKE(4, 5);
+
+/* Whether a complaint about this node would be listed, and so is worth costly advice. */
+bool config_would_list(const struct config_report *report, const struct config_node *node);
 
 /* Leaves the report empty, and ready for the same file again. */
 void config_report_release(struct config_report *report);

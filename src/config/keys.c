@@ -142,8 +142,9 @@ static void refuse_key(const struct reading *reading, const struct config_node *
     struct nearest nearest = {.typed = name->text};
     struct buffer advice = {0};
     bool is_bare = value->kind == CONFIG_SCALAR && !*value->text;
+    bool is_listed = config_would_list(reading->report, name);
 
-    for (size_t i = 0; i < reading->section_count; i++) {
+    for (size_t i = 0; is_listed && i < reading->section_count; i++) {
         for (const struct config_key *key = reading->sections[i].keys; key && key->name; key++) {
             nearest_offer(&nearest, key->name);
             buffer_printf(&advice, "%s %s", advice.length ? "," : "the keys here are", key->name);

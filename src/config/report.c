@@ -20,6 +20,16 @@ static bool is_before(struct config_position a, struct config_position b)
     return a.line < b.line || (a.line == b.line && a.column < b.column);
 }
 
+static bool has_room(const struct config_report *report, struct config_position position)
+{
+    return report->count < LINES_MAX || is_before(position, report->positions[LINES_MAX - 1]);
+}
+
+bool config_would_list(const struct config_report *report, const struct config_node *node)
+{
+    return report && has_room(report, (struct config_position){node->line, node->column});
+}
+
 static char *compose(const char *file, struct config_position position, const char *cause)
 {
     struct buffer line = {0};
@@ -71,8 +81,10 @@ static void complain(struct config_report *report, struct config_position positi
 {
     struct error cause;
 
+    if (!report)
+        return;
     report->complaints++;
-    if (report->count == LINES_MAX && !is_before(position, report->positions[LINES_MAX - 1]))
+    if (!has_room(report, position))
         return;
     vsnprintf(cause.text, sizeof(cause.text), format, arguments);
 

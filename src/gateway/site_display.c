@@ -163,18 +163,6 @@ static void refuse_text_keys(const struct site_display *display, struct config_r
     }
 }
 
-/* Whether the driver's own keys are good, so that a fault in the others hides none of its checks.
- */
-static bool has_good_settings(const struct site_display *display)
-{
-    struct config_report unheard = {.file = ""};
-    bool is_good =
-        site_read_keys(display->node, display->port->driver->keys, display->settings, &unheard);
-
-    config_report_release(&unheard);
-    return is_good;
-}
-
 static bool configure(struct site_display *display, struct config_report *report)
 {
     const struct site_port *port = display->port;
@@ -199,9 +187,10 @@ bool site_read_display(struct site_display *display, struct config_report *repor
 
     const struct config_section sections[] = {{driver->keys, display->settings},
                                               {site_display_keys, &values}};
-    bool is_known = (config_read(display->node, sections, COUNT_OF(sections), report) ||
-                     has_good_settings(display)) &&
-                    configure(display, report);
+    /* A fault in the other keys must not hide what the driver has to say of its own. */
+    bool has_settings = config_read(display->node, sections, COUNT_OF(sections), report) ||
+                        config_read(display->node, sections, 1, NULL);
+    bool is_known = has_settings && configure(display, report);
     struct board_settings *board = &display->board;
 
     *board = values.board;

@@ -8,8 +8,8 @@
 /* Groups of groups can multiply a short file into any amount of memory. */
 #define MEMBERSHIPS_MAX 500000
 
-/* Each suggestion scans every name. */
-#define SUGGESTIONS_MAX 10
+/* Each suggestion scans every name, so they stop once so many have been compared. */
+#define COMPARISONS_MAX 20000
 
 enum progress { GROUP_UNREAD, GROUP_OPEN, GROUP_READ };
 
@@ -20,7 +20,7 @@ struct grouping {
     enum progress *progress;             /* of each group */
     const struct site_group **last_home; /* of each display: the group that it last joined */
     size_t memberships;
-    int suggestions;
+    size_t comparisons;
 };
 
 static void refuse_member(struct grouping *grouping, const struct config_node *name)
@@ -28,7 +28,8 @@ static void refuse_member(struct grouping *grouping, const struct config_node *n
     const struct site *site = grouping->site;
     struct nearest nearest = {.typed = name->text};
 
-    if (grouping->suggestions++ < SUGGESTIONS_MAX) {
+    if (grouping->comparisons < COMPARISONS_MAX) {
+        grouping->comparisons += site->display_count + site->group_count;
         for (size_t i = 0; i < site->display_count; i++)
             nearest_offer(&nearest, site->displays[i].name);
         for (size_t i = 0; i < site->group_count; i++)
