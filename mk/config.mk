@@ -60,3 +60,6 @@ install-config:
 uninstall-local: uninstall-config
 uninstall-config:
 	if cmp -s $(srcdir)/conf/signbus.yaml '$(installed_config)'; then rm '$(installed_config)'; fi
+
+UNIT_TESTS += tests/unit/test_reference
+tests_unit_test_reference_LDADD = $(TEST_LDADD)
