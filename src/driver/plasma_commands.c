@@ -14,11 +14,11 @@ enum placing { IN_DATA, AS_COMMAND2 };
 struct entry {
     const char *name, *summary; /* a NULL name ends a table */
     uint8_t command1, command2;
+    uint8_t prefix_length, prefix[PREFIX_MAX]; /* data before the argument */
+    bool only_reads;
     struct argument argument;
     enum placing placing;
-    uint8_t prefix_length, prefix[PREFIX_MAX]; /* data before the argument */
     enum plasma_reading reading;
-    bool only_reads;
 };
 
 #define CHOICE(name, list) .argument = {name, ARGUMENT_CHOICE, .choices = (list)}
@@ -203,14 +203,8 @@ void plasma_check_frames(const struct plasma *plasma, struct config_report *repo
 {
     const struct config_node *frames = plasma->frames;
 
-    if (!frames || (frames->kind == CONFIG_SCALAR && !*frames->text))
+    if (!frames || !config_expect(frames, CONFIG_MAP, "frames", report))
         return;
-    if (frames->kind != CONFIG_MAP) {
-        config_error(report, frames,
-                     "frames must give each frame a name, as in "
-                     "{my_input: {command1: CF, command2: 50, data: 01}}");
-        return;
-    }
     for (size_t i = 0; i < frames->count; i++) {
         const char *name = frames->keys[i]->text;
         size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_");

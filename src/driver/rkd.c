@@ -298,5 +298,5 @@ const struct driver rkd_driver = {
     .commands = rkd_commands,
     .encode = rkd_encode,
     .listen = rkd_listen,
-    .decode = rkd_decode,
+    .decode = rkd_decode_reply,
 };

@@ -80,9 +80,9 @@ struct rkd_command {
     const char *name, *summary;
     const char *code; /* sent first */
     unsigned flags;
+    bool is_absent; /* from this terminal */
     usec_t work_us;
     bool (*encode)(struct rkd_job *job); /* adds the rest; NULL adds each value as a byte */
-    bool is_absent;                      /* from this terminal */
     struct argument arguments[COMMAND_ARGUMENTS_MAX];
 };
 
@@ -132,7 +132,7 @@ void rkd_offer_board(const struct rkd_menu *menu);
 /* rkd_input.c */
 struct reply rkd_listen(const void *settings, const struct frame *request, const uint8_t *bytes,
                         size_t length);
-json_t *rkd_decode(const void *settings, const struct frame *request, const uint8_t *bytes,
-                   size_t length);
+json_t *rkd_decode_reply(const void *settings, const struct frame *request, const uint8_t *bytes,
+                         size_t length);
 
 #endif

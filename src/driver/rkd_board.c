@@ -123,7 +123,8 @@ static void offer_for_both_firmwares(const struct rkd_menu *menu)
         {"aux_echo_toggle", "Start or stop copying to the second serial line", RKD_ESC "!A",
          RKD_ONCE, .is_absent = is_graphic || rkd->emulation != RKD_TVI950},
         {"eprom_screen", "Show a screen from the firmware's EPROM", RKD_ESC "z", RKD_TAKES_GLASS,
-         cell_count(rkd) * RKD_COPY_US, encode_eprom_screen, .is_absent = is_graphic,
+         .work_us = cell_count(rkd) * RKD_COPY_US, .encode = encode_eprom_screen,
+         .is_absent = is_graphic,
          .arguments = {rkd_integer("number", 1, EPROM_SCREEN_BYTES / cell_count(rkd))}},
     };
 
@@ -140,16 +141,17 @@ static void offer_for_trkdaf(const struct rkd_menu *menu)
         {"dimming", "Set the brightness", RKD_ESC "!",
          .arguments = {rkd_choice("percent", brightnesses)}},
         {"custom_character", "Define a character, which U+E000 plus its code then shows",
-         RKD_ESC "!B", 0, PATTERN_US, encode_pattern, .is_absent = !rkd->glass->first_custom,
+         RKD_ESC "!B", .work_us = PATTERN_US, .encode = encode_pattern,
+         .is_absent = !rkd->glass->first_custom,
          .arguments = {rkd_integer("code", rkd->glass->first_custom, rkd->glass->last_custom),
                        {"pattern", ARGUMENT_HEX, PATTERN_BYTES, .maximum = PATTERN_BYTES}}},
-        {"store_screen", "Store a screen in the EEPROM; a newline starts a row", RKD_ESC "!C", 0,
-         cells * RKD_EEPROM_WRITE_US, encode_store_screen,
+        {"store_screen", "Store a screen in the EEPROM; a newline starts a row", RKD_ESC "!C",
+         .work_us = cells * RKD_EEPROM_WRITE_US, .encode = encode_store_screen,
          .arguments = {number, {"text", ARGUMENT_TEXT, .maximum = cells + rkd->rows}}},
         {"show_screen", "Show a screen from the EEPROM", RKD_ESC "!D", RKD_TAKES_GLASS,
-         cells * RKD_COPY_US, .arguments = {number}},
-        {"read_screen", "Read a screen from the EEPROM", RKD_ESC "!E", 0, cells * RKD_COPY_US,
-         encode_read_screen, .arguments = {number}},
+         .work_us = cells * RKD_COPY_US, .arguments = {number}},
+        {"read_screen", "Read a screen from the EEPROM", RKD_ESC "!E",
+         .work_us = cells * RKD_COPY_US, .encode = encode_read_screen, .arguments = {number}},
     };
 
     rkd_offer(menu, entries, COUNT_OF(entries));

@@ -185,7 +185,7 @@ static const char *const bad_configs[][2] = {
     {"{multi_screen: yes}", "multi_screen needs an address"},
     {"{unit_id: 3}", "unit_id needs an address"},
     {"{address: all, unit_id: 3}", "unit_id needs an address"},
-    {"{frames: [1]}", "frames must give each frame a name"},
+    {"{frames: [1]}", "frames must be"},
     {"{frames: {power: {command1: 8F, command2: 4E}}}", "'power' is a command of this family"},
     {"{frames: {My input: {command1: 8F, command2: 4E}}}", "lower-case letters"},
     {"{frames: {a: {command1: 8F}}}", "command2"},

@@ -95,7 +95,7 @@ START_TEST(a_refresh_goes_in_short_frames_and_never_clears)
     struct frame frame;
 
     bench_open(&bench, "rkd", glasses[_i].yaml);
-    cells_fill(bench.wanted.cells, (size_t)(bench.wanted.rows * bench.wanted.columns),
+    cells_fill(bench.wanted.cells, (size_t)bench.wanted.rows * (size_t)bench.wanted.columns,
                (struct cell){'x', 0});
     while (bench_paint(&bench, false, &frame)) {
         ck_assert_int_le(line_time_us(&bench.line, frame.length), MILLISECONDS(100));
