@@ -98,7 +98,8 @@ struct answer {
     usec_t late_us;    /* from the end of the frame to the end of a late answer */
 };
 
-/* Sends the answer that the host waits for, and returns false if a fault will lose it. */
+/* Sends an answer that the host waits for, after any earlier one to this frame. Returns false if a
+ * fault will lose it. */
 bool device_answer(struct device *device, const struct model_frame *frame,
                    const struct answer *answer);
 

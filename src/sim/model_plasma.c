@@ -54,7 +54,9 @@ struct monitor {
     size_t site_frame_count;
 
     bool is_on, is_muted;
-    usec_t warm_at; /* TIME_NEVER unless it is warming up */
+    usec_t warm_at;    /* TIME_NEVER unless it is warming up */
+    usec_t repeat_due; /* of the final ACK of a slow command */
+    uint8_t repeat[DATA + 1];
     usec_t unasked_due;
     int unasked_left;
     struct value {
@@ -139,7 +141,8 @@ static void refresh(struct monitor *monitor)
              strcmp(order->name, "volume") == 0))
             note_value(monitor, order);
     }
-    timer_set(&monitor->device.timer, MIN(monitor->warm_at, monitor->unasked_due));
+    timer_set(&monitor->device.timer,
+              MIN(monitor->warm_at, MIN(monitor->repeat_due, monitor->unasked_due)));
 }
 
 static void start(struct device *device)
@@ -147,7 +150,7 @@ static void start(struct device *device)
     struct monitor *monitor = (struct monitor *)device;
 
     monitor->is_on = monitor->is_muted = false;
-    monitor->warm_at = monitor->unasked_due = TIME_NEVER;
+    monitor->warm_at = monitor->repeat_due = monitor->unasked_due = TIME_NEVER;
     refresh(monitor);
 }
 
@@ -158,6 +161,10 @@ static void wake(struct device *device, usec_t now)
 
     if (monitor->warm_at <= now)
         monitor->warm_at = TIME_NEVER;
+    if (monitor->repeat_due <= now) {
+        device_say(device, now, monitor->repeat, sizeof(monitor->repeat), "ACK again");
+        monitor->repeat_due = TIME_NEVER;
+    }
     if (monitor->unasked_due <= now) {
         device_say(device, now, unasked, sizeof(unasked), "unasked frame");
         monitor->unasked_due = --monitor->unasked_left > 0 ? now + SECONDS(1) : TIME_NEVER;
@@ -270,12 +277,14 @@ static bool answer(struct monitor *monitor, const struct model_frame *frame,
                         order ? read_out(monitor, order, reply + DATA) : 0);
     if (!device_answer(&monitor->device, frame, &final))
         return false;
-    if (is_slow)
-        device_say(&monitor->device, frame->end + final.delay_us + BUSY_PERIOD_US, reply,
-                   final.length, "ACK again");
+    if (is_slow) {
+        memcpy(monitor->repeat, reply, sizeof(monitor->repeat));
+        monitor->repeat_due = frame->end + final.delay_us + BUSY_PERIOD_US;
+    }
     return true;
 }
 
+/* `request` is NULL if no ACK is wanted. */
 static void obey(struct monitor *monitor, const struct model_frame *frame, struct request *request)
 {
     const struct order *order = find_order(monitor, frame->bytes);
@@ -365,8 +374,12 @@ static void hear(const struct model_line *line, struct model_frame *frame)
 
     bool for_all = is_for_all(frame->bytes);
     for (int i = 0; i < line->count; i++) {
-        if ((for_all || i == frame->device) && device_receive(line->devices[i], frame))
-            obey((struct monitor *)line->devices[i], frame, for_all ? NULL : line->memory);
+        struct monitor *monitor = (struct monitor *)line->devices[i];
+
+        /* From now on a repeated ACK could pass for that of this frame. */
+        monitor->repeat_due = TIME_NEVER;
+        if ((for_all || i == frame->device) && device_receive(&monitor->device, frame))
+            obey(monitor, frame, for_all ? NULL : line->memory);
     }
 }
 

@@ -12,7 +12,8 @@
 
 /* The manual gives no execution times. This is the least, and commands add their own. */
 #define STEP_US 50
-#define LATE_ANSWER_US MILLISECONDS(550)
+
+#define LATE_ANSWER_US MILLISECONDS(330)
 
 #define TOSHIBA (HAS_UNDERLINE | HAS_T6963C)
 
@@ -141,7 +142,7 @@ static const char *run(struct terminal *terminal, const struct model_frame *fram
         device_answer(&terminal->device, frame,
                       &(struct answer){step.reply, step.reply_length,
                                        command->reads ? "data" : "presence code", delay_us,
-                                       delay_us + LATE_ANSWER_US});
+                                       LATE_ANSWER_US});
     }
     return step.complaint;
 }
@@ -169,7 +170,7 @@ static void run_all(const struct model_line *line, struct model_frame *frame)
     }
 }
 
-/* Names the frame's commands, each once. */
+/* Names the frame's commands, each once, and finds out whether any of them reads. */
 static void survey(const struct terminal *terminal, struct model_frame *frame)
 {
     const struct rkd_command *command, *previous = NULL;

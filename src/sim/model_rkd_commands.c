@@ -9,9 +9,8 @@
 #define ZOOM_MAX 4
 #define ELONGATION_MAX 2
 
-/* Stand-ins for characters whose looks the manual does not give. */
-#define CUSTOM_CHARACTER U'▒'
-#define UNKNOWN_CHARACTER 0xFFFD
+/* The codes above ASCII differ from glass to glass, and are shown as private-use characters. */
+#define PRIVATE_USE 0xE000
 
 /* Assumed execution times. */
 #define CLEAR_US 2000
@@ -55,13 +54,10 @@ static void shift_cursor(struct step *step, int cells)
 static void write_byte(struct step *step, uint8_t byte)
 {
     struct rkd_state *state = state_of(step);
-    const struct rkd_glass *kind = step->terminal->kind;
-    bool is_custom = byte >= kind->first_custom && byte <= kind->last_custom &&
-                     state->custom_characters >> (byte - kind->first_custom) & 1;
-    int32_t stand_in = is_custom ? CUSTOM_CHARACTER : UNKNOWN_CHARACTER;
 
-    glass_of(step)->cells[state->cursor] = (struct glass_cell){
-        is_printable_ascii(byte) ? byte : stand_in, state->is_reverse ? GLASS_REVERSE : 0};
+    glass_of(step)->cells[state->cursor] =
+        (struct glass_cell){is_printable_ascii(byte) ? byte : PRIVATE_USE + byte,
+                            state->is_reverse ? GLASS_REVERSE : 0};
     shift_cursor(step, 1);
 }
 

@@ -49,7 +49,7 @@ struct returner {
     TAILQ_HEAD(burst_queue, burst) bursts; /* in order of arrival */
     struct buffer lump;                    /* arrived, and held back from the host */
     usec_t lump_due;
-    usec_t answer_due; /* of the answer to the last frame, or LONG_AGO */
+    usec_t answer_due; /* of the last answer to the last frame, or LONG_AGO */
     usec_t answer_end; /* the earliest for that, if the host can rely on it; else LONG_AGO */
 };
 

@@ -91,16 +91,17 @@ bool device_answer(struct device *device, const struct model_frame *frame,
 {
     struct wire *wire = device->wire;
     usec_t length_us = line_time_us(&wire->line.settings, answer->length);
+    usec_t line_free = MAX(frame->end, wire->returner.answer_due);
     struct burst burst = {
         .kind = fate_of_answer(wire, frame),
-        .due = frame->end + answer->delay_us + length_us,
+        .due = MAX(frame->end + answer->delay_us, line_free) + length_us,
         .doubt_us = frame->doubt_us,
         .device = device->number,
         .words = answer->words,
         .length = answer->length,
     };
 
-    wire->counters.floor_us += answer->delay_us + length_us;
+    wire->counters.floor_us += burst.due - line_free;
     if (burst.kind == BURST_LATE)
         burst.due = MAX(burst.due, frame->end + answer->late_us);
     wire->returner.answer_due = burst.due;

@@ -71,7 +71,8 @@ void probe_write(struct probe *probe, const char *spelling, usec_t doubt_us)
         if (*at == '\'')
             buffer_add(&bytes, at + 1, length);
         else
-            buffer_add(&bytes, &(uint8_t){(uint8_t)strtoul(at, NULL, 16)}, 1);
+            buffer_add(&bytes, &(uint8_t){(uint8_t)strtoul((char[]){at[0], at[1], '\0'}, NULL, 16)},
+                       1);
         at += length + 2;
     }
     wire_write(probe->wire, (const uint8_t *)bytes.data, bytes.length, doubt_us);
@@ -123,4 +124,29 @@ const char *probe_styles(struct probe *probe, int device)
 const char *probe_note(const struct probe *probe, int device)
 {
     return wire_glass(probe->wire, device)->note;
+}
+
+static void assert_starts(const char *text, const char *start)
+{
+    ck_assert_msg(!start || strncmp(text, start, strlen(start)) == 0,
+                  "\"%s\" does not start with \"%s\"", text, start);
+}
+
+void probe_run_case(const char *protocol, const struct probe_case *expected)
+{
+    struct probe probe;
+
+    probe_open(&probe, protocol, expected->displays);
+    probe_send(&probe, expected->bytes);
+    if (expected->input)
+        ck_assert_str_eq(buffer_text(&probe.input), expected->input);
+    if (expected->note)
+        ck_assert_str_eq(probe_note(&probe, 0), expected->note);
+    assert_starts(probe_text(&probe, 0), expected->text);
+    assert_starts(probe_styles(&probe, 0), expected->styles);
+    if (expected->rule)
+        assert_rule_broken(&probe, expected->rule);
+    else
+        assert_rules_kept(&probe);
+    probe_close(&probe);
 }

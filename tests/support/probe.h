@@ -40,6 +40,17 @@ const char *probe_styles(struct probe *probe, int device);
 
 const char *probe_note(const struct probe *probe, int device);
 
+/* Bytes for a fresh wire, and what should come of them on its first device. NULL is not checked,
+ * but for `rule`, where it means that none is broken. */
+struct probe_case {
+    const char *displays, *bytes;
+    const char *input, *note;
+    const char *text, *styles; /* how they start */
+    const char *rule;          /* a part of its words */
+};
+
+void probe_run_case(const char *protocol, const struct probe_case *expected);
+
 #define assert_rules_kept(probe) ck_assert_str_eq(buffer_text(&(probe)->broken), "")
 #define assert_rule_broken(probe, words) assert_contains(buffer_text(&(probe)->broken), words)
 
