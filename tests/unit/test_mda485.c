@@ -142,6 +142,24 @@ START_TEST(an_impossible_display_is_refused)
 }
 END_TEST
 
+static const char *const displays[] = {
+    "{address: 1, columns: 1}",
+    "{address: 0x16, rows: 2, columns: 20}",
+    "{address: 0, rows: 2, columns: 16}",
+    "{address: 255, rows: 8, columns: 32, cursor: hex}",
+    "{address: 2, rows: 5, columns: 20, cursor: decimal}",
+    "{address: 3, rows: 4, columns: 40, cursor: vt100}",
+    "{address: 4, rows: 3, columns: 4, cursor: vt100}",
+    "{address: '5?', rows: 2, cursor: hex}",
+    "{address: '?\?', rows: 25, columns: 40}",
+};
+
+START_TEST(random_screens_reach_the_glass)
+{
+    bench_assert_random_screens("mda485", displays[_i], (uint64_t)_i);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("mda485");
@@ -153,6 +171,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, commands_follow_the_manual, 0, COUNT_OF(commands));
     tcase_add_test(tests, written_text_is_only_text_and_must_fit);
     tcase_add_loop_test(tests, an_impossible_display_is_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, random_screens_reach_the_glass, 0, COUNT_OF(displays));
     suite_add_tcase(suite, tests);
     return suite;
 }

@@ -80,6 +80,7 @@ START_TEST(a_list_always_starts_again)
 
     bench_open(&bench, "walldisplay", MODEL("wd1x24, software: 6txt"));
     ck_assert_int_eq(bench.traits.format.pages, 6);
+    ck_assert_int_eq(bench.traits.format.page_us, SECONDS(3));
     bench_know(&bench, "!", NULL);
     bench_want(&bench, "!\f0", "002");
     ck_assert(bench_paint(&bench, true, &frame));
@@ -173,6 +174,25 @@ START_TEST(an_impossible_sign_is_refused)
 }
 END_TEST
 
+static const char *const displays[] = {
+    MODEL("wd1x8"),
+    MODEL("wd1x16"),
+    MODEL("wd1x24"),
+    MODEL("wd2x24"),
+    MODEL("mcwd1x8"),
+    MODEL("mcwd1x16"),
+    MODEL("mcwd1x24"),
+    MODEL("wd1x8, software: 6txt"),
+    MODEL("mcwd1x24, software: 6txt"),
+    MODEL("wd2x24, software: 6txt"),
+};
+
+START_TEST(random_screens_reach_the_glass)
+{
+    bench_assert_random_screens("walldisplay", displays[_i], (uint64_t)_i);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("walldisplay");
@@ -187,6 +207,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, the_refresh_must_beat_the_blank_time, 0,
                         COUNT_OF(slow_refreshes_us));
     tcase_add_loop_test(tests, an_impossible_sign_is_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, random_screens_reach_the_glass, 0, COUNT_OF(displays));
     suite_add_tcase(suite, tests);
     return suite;
 }
