@@ -13,8 +13,24 @@ signbus_mqtt_SOURCES = \
 	src/mqtt/settings.c src/mqtt/settings.h
 dist_man_MANS += man/signbus-mqtt.8
 dist_doc_DATA += docs/mqtt.md
+
+# A site's own config is neither replaced nor removed.
+installed_mqtt_config = $(DESTDIR)$(sysconfdir)/signbus/mqtt.yaml
+
+.PHONY: install-mqtt-config uninstall-mqtt-config
+install-data-local: install-mqtt-config
+install-mqtt-config:
+	$(MKDIR_P) '$(DESTDIR)$(sysconfdir)/signbus'
+	test -e '$(installed_mqtt_config)' || test -h '$(installed_mqtt_config)' || \
+	    $(INSTALL_DATA) $(srcdir)/conf/mqtt.yaml '$(installed_mqtt_config)'
+
+uninstall-local: uninstall-mqtt-config
+uninstall-mqtt-config:
+	if cmp -s $(srcdir)/conf/mqtt.yaml '$(installed_mqtt_config)'; then \
+	    rm '$(installed_mqtt_config)'; \
+	fi
 endif
-EXTRA_DIST += conf/mqtt.yaml systemd/signbus-mqtt.service
+EXTRA_DIST += conf/mqtt.yaml
 
 UNIT_TESTS += tests/unit/test_mqtt
 tests_unit_test_mqtt_SOURCES = tests/unit/test_mqtt.c src/mqtt/backlog.c src/mqtt/request.c
