@@ -16,10 +16,12 @@ libtest_a_SOURCES += tests/support/command_bench.c tests/support/command_bench.h
 UNIT_TESTS += tests/unit/test_command \
 	tests/unit/test_plasma \
 	tests/unit/test_rkd \
-	tests/unit/test_rkd_commands
+	tests/unit/test_rkd_commands \
+	tests/unit/test_terminals_wire
 tests_unit_test_command_LDADD = $(TEST_LDADD)
 tests_unit_test_plasma_LDADD = $(TEST_LDADD)
 tests_unit_test_rkd_LDADD = $(TEST_LDADD)
 tests_unit_test_rkd_commands_LDADD = $(TEST_LDADD)
+tests_unit_test_terminals_wire_LDADD = $(TEST_LDADD)
 
 dist_doc_DATA += docs/plasma.md docs/rkd.md
