@@ -7,10 +7,5 @@ extern const struct driver plasma_driver;
 extern const struct driver rkd_driver;
 
 const struct driver *const drivers[] = {
-    &fdan_driver,
-    &mda485_driver,
-    &walldisplay_driver,
-    &plasma_driver,
-    &rkd_driver,
-    NULL,
+    &fdan_driver, &mda485_driver, &walldisplay_driver, &plasma_driver, &rkd_driver, NULL,
 };
