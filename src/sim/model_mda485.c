@@ -64,9 +64,11 @@ static void start(struct device *device)
 
 static struct display *direct_display(const struct model_line *line)
 {
-    struct display *first = line->count > 0 ? (struct display *)line->devices[0] : NULL;
+    if (line->count == 0)
+        return NULL;
 
-    return first && strcmp(first->address, DIRECT_ADDRESS) == 0 ? first : NULL;
+    struct display *first = (struct display *)line->devices[0];
+    return strcmp(first->address, DIRECT_ADDRESS) == 0 ? first : NULL;
 }
 
 static void write_character(struct input *input, uint8_t byte)
@@ -196,7 +198,7 @@ static void hear_package(const struct model_line *line, struct model_frame *fram
         struct input input = {display, frame->bytes + HEAD_LENGTH, last, NULL};
         bool is_meant = memcmp(display->address, address, 2) == 0;
         bool is_called =
-            address[1] == '?' && (address[0] == '?' || address[0] == display->address[0]);
+            address[1] == '?' && (address[0] == '?' || address[0] == (uint8_t)display->address[0]);
 
         if (is_meant)
             frame->device = i;

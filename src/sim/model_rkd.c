@@ -155,7 +155,7 @@ static void run_all(const struct model_line *line, struct model_frame *frame)
     for (size_t at = 0, length; at < frame->length; at += length) {
         const uint8_t *bytes = frame->bytes + at;
 
-        length = rkd_decode(terminal, bytes, frame->length - at, &command);
+        length = rkd_model_decode(terminal, bytes, frame->length - at, &command);
         if (length == 0 || length > RKD_BUFFER_SIZE || !take_in(line, frame, at, length)) {
             model_complain(line, frame, "the %d-byte buffer overflows", RKD_BUFFER_SIZE);
             return;
@@ -178,7 +178,7 @@ static void survey(const struct terminal *terminal, struct model_frame *frame)
 
     for (size_t at = 0, length;
          at < frame->length &&
-         (length = rkd_decode(terminal, frame->bytes + at, frame->length - at, &command)) > 0;
+         (length = rkd_model_decode(terminal, frame->bytes + at, frame->length - at, &command)) > 0;
          at += length, previous = command) {
         if (!command || command == previous)
             continue;
@@ -214,8 +214,8 @@ static size_t measure(const struct model_line *line, const uint8_t *bytes, size_
     size_t whole = line->count > 0 ? 0 : length;
 
     for (size_t next = 1; whole < length && next > 0; whole += next)
-        next = rkd_decode((struct terminal *)line->devices[0], bytes + whole, length - whole,
-                          &command);
+        next = rkd_model_decode((struct terminal *)line->devices[0], bytes + whole, length - whole,
+                                &command);
     return whole;
 }
 

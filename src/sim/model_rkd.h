@@ -87,8 +87,8 @@ struct rkd_command {
 
 /* Returns the length of the first command or character, or 0 if it is not all there. `command` is
  * set to NULL for bytes that this terminal does not know. */
-size_t rkd_decode(const struct terminal *terminal, const uint8_t *bytes, size_t length,
-                  const struct rkd_command **command);
+size_t rkd_model_decode(const struct terminal *terminal, const uint8_t *bytes, size_t length,
+                        const struct rkd_command **command);
 
 enum direction { UP, DOWN, LEFT, RIGHT, FILLED = 4 };
 

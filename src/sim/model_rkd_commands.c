@@ -383,8 +383,8 @@ static size_t whole_length(const struct terminal *terminal, const struct rkd_com
     return whole <= length ? whole : 0;
 }
 
-size_t rkd_decode(const struct terminal *terminal, const uint8_t *bytes, size_t length,
-                  const struct rkd_command **command)
+size_t rkd_model_decode(const struct terminal *terminal, const uint8_t *bytes, size_t length,
+                        const struct rkd_command **command)
 {
     unsigned other_emulation = (ADDS | TVI) & ~terminal->traits;
 

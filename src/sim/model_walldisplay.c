@@ -22,7 +22,7 @@ enum { BLINK_OFF = 0x01, BLINK_ON = 0x02, FRAME_END = 0x0A, FRAME_START = 0x0D }
 static const struct kind {
     const char *name;
     int rows, columns;
-    char type; /* in the settings frame; 0 if monochrome */
+    uint8_t type; /* in the settings frame; 0 if monochrome */
 } kinds[] = {
     {"wd2x24", 2, 24, 0},   {"wd1x24", 1, 24, 0},     {"wd1x16", 1, 16, 0},     {"wd1x8", 1, 8, 0},
     {"mcwd1x8", 1, 8, '1'}, {"mcwd1x16", 1, 16, '2'}, {"mcwd1x24", 1, 24, '3'},

@@ -55,6 +55,7 @@ struct wire_event {
     const char *words;
 };
 
+/* These may write to the wire or cut it, but not destroy it. */
 struct wire_host {
     void (*deliver)(void *context, const uint8_t *bytes, size_t length); /* input for the host */
     void (*event)(void *context, const struct wire_event *event);        /* may be NULL */
