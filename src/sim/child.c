@@ -1,0 +1,204 @@
+#include "sim/child.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/buffer.h"
+#include "sim/local.h"
+
+#define STOP_PATIENCE_US SECONDS(30)
+#define EXIT_NOT_RUN 127
+
+struct child {
+    struct loop *loop;
+    struct trace *trace;
+    pid_t pid; /* 0 once it has exited */
+    int notify_fd, output_fd;
+    struct event *notice, *output, *exit;
+    struct buffer line;
+    struct timer patience;
+    bool is_stopping;
+    void (*ready)(void *context); /* NULL once called */
+    void *context;
+};
+
+static char *find_in(const char *directory, const char *name)
+{
+    char *path = xasprintf("%s/%s", directory, name);
+
+    if (access(path, X_OK) == 0)
+        return path;
+    free(path);
+    return NULL;
+}
+
+char *child_find_program(const char *name, const char *directory)
+{
+    char own[PATH_MAX] = "";
+    char *path = NULL;
+
+    if (readlink("/proc/self/exe", own, sizeof(own) - 1) > 0) {
+        *strrchr(own, '/') = '\0';
+        path = find_in(own, name);
+    }
+    if (!path && directory)
+        path = find_in(directory, name);
+    return path ? path : xstrdup(name);
+}
+
+static void on_notice(evutil_socket_t fd, UNUSED short what, void *context)
+{
+    struct child *child = context;
+    char text[1024] = "";
+
+    if (recv(fd, text, sizeof(text) - 1, 0) > 0 && strstr(text, "READY=1") && child->ready &&
+        !child->is_stopping) {
+        child->ready(child->context);
+        child->ready = NULL;
+    }
+}
+
+static void on_output(evutil_socket_t fd, UNUSED short what, void *context)
+{
+    static const char prefix[] = "signbusd: ";
+    struct child *child = context;
+    char bytes[4096];
+    ssize_t length;
+    char *end;
+
+    while ((length = read(fd, bytes, sizeof(bytes))) > 0)
+        buffer_add(&child->line, bytes, (size_t)length);
+    if (length == 0)
+        event_del(child->output);
+    while ((end = memchr(buffer_text(&child->line), '\n', child->line.length))) {
+        const char *line = child->line.data;
+
+        *end = '\0';
+        if (strncmp(line, prefix, strlen(prefix)) == 0)
+            line += strlen(prefix);
+        trace_add(child->trace, TRACE_LOG, "signbusd", line, "");
+        buffer_drop(&child->line, (size_t)(end + 1 - child->line.data));
+    }
+}
+
+static void on_child_signal(UNUSED evutil_socket_t number, UNUSED short what, void *context)
+{
+    struct child *child = context;
+    struct error error;
+    int status;
+
+    if (!child->pid || waitpid(child->pid, &status, WNOHANG) <= 0)
+        return;
+    child->pid = 0;
+    on_output(child->output_fd, EV_READ, child);
+    if (WIFSIGNALED(status))
+        error_format(&error, "the daemon was ended by signal %d", WTERMSIG(status));
+    else
+        error_format(&error, "the daemon exited with status %d", WEXITSTATUS(status));
+
+    /* A daemon that is still starting has no handler for our signal yet. */
+    bool is_as_asked = status == 0 || (WIFSIGNALED(status) && WTERMSIG(status) == SIGTERM);
+    if (!child->is_stopping || !is_as_asked)
+        trace_add(child->trace, TRACE_ERROR, "", error.text, "");
+    loop_stop(child->loop);
+}
+
+static void on_impatience(void *context)
+{
+    const struct child *child = context;
+
+    if (child->pid > 0)
+        kill(child->pid, SIGKILL);
+}
+
+static _Noreturn void become_daemon(const char *const *argv, const char *notify_path, int output,
+                                    pid_t parent)
+{
+    static const char *const inherited[] = {"LISTEN_FDS", "WATCHDOG_USEC", "STATE_DIRECTORY"};
+
+    signal(SIGTERM, SIG_DFL);
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    if (getppid() != parent)
+        _exit(EXIT_NOT_RUN);
+
+    /* Ctrl-C is for us alone: the devices must still answer while the daemon finishes. */
+    setsid();
+    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    dup2(output, STDOUT_FILENO);
+    dup2(output, STDERR_FILENO);
+    for (size_t i = 0; i < COUNT_OF(inherited); i++)
+        unsetenv(inherited[i]);
+    setenv("NOTIFY_SOCKET", notify_path, 1);
+    execvp(argv[0], (char *const *)argv);
+    fprintf(stderr, "cannot run %s: %s; is the signbus package installed?\n", argv[0],
+            strerror(errno));
+    _exit(EXIT_NOT_RUN);
+}
+
+struct child *child_start(struct loop *loop, struct trace *trace, const char *const *argv,
+                          const char *notify_path, void (*ready)(void *), void *context,
+                          struct error *error)
+{
+    int notify_fd = local_bind(notify_path, SOCK_DGRAM, error);
+    int output[2];
+    pid_t parent = getpid();
+
+    if (notify_fd < 0)
+        return NULL;
+    if (pipe2(output, O_CLOEXEC) < 0) {
+        error_format(error, "cannot make a pipe for the daemon: %s", strerror(errno));
+        close(notify_fd);
+        return NULL;
+    }
+    fcntl(output[0], F_SETFL, O_NONBLOCK);
+
+    struct child *child = xmalloc(sizeof(*child));
+    *child = (struct child){.loop = loop, .trace = trace, .ready = ready, .context = context};
+    child->notify_fd = notify_fd;
+    child->output_fd = output[0];
+    child->notice = loop_watch(loop, notify_fd, EV_READ, on_notice, child);
+    child->output = loop_watch(loop, output[0], EV_READ, on_output, child);
+    child->exit = loop_watch(loop, SIGCHLD, EV_SIGNAL, on_child_signal, child);
+    timer_init(&child->patience, loop_timers(loop), on_impatience, child);
+
+    child->pid = fork();
+    if (child->pid == 0)
+        become_daemon(argv, notify_path, output[1], parent);
+    if (child->pid < 0)
+        error_format(error, "cannot start the daemon: %s", strerror(errno));
+    close(output[1]);
+    if (child->pid > 0)
+        return child;
+    child_stop(child);
+    return NULL;
+}
+
+void child_stop(struct child *child)
+{
+    child->is_stopping = true;
+    if (child->pid > 0) {
+        kill(child->pid, SIGTERM);
+        timer_set_after(&child->patience, STOP_PATIENCE_US);
+    }
+    while (child->pid > 0)
+        loop_run(child->loop);
+
+    timer_cancel(&child->patience);
+    event_free(child->notice);
+    event_free(child->output);
+    event_free(child->exit);
+    close(child->notify_fd);
+    close(child->output_fd);
+    buffer_release(&child->line);
+    free(child);
+}

@@ -1,0 +1,25 @@
+/* The real daemon, run as a child that cannot outlive the simulator. */
+#ifndef SIGNBUS_SIM_CHILD_H
+#define SIGNBUS_SIM_CHILD_H
+
+#include "base/error.h"
+#include "base/loop.h"
+#include "sim/trace.h"
+
+struct child;
+
+/* The path of a program beside this one, else in `directory` (which may be NULL), else its bare
+ * name, to be looked up in $PATH. The caller frees it. */
+char *child_find_program(const char *name, const char *directory);
+
+/* Runs `argv`, with its output going to the trace. `ready` is called once the daemon has said so
+ * on a socket made at `notify_path`. When it exits, the loop is stopped; unless that was asked for
+ * and went well, an error is added to the trace. Returns NULL on failure. */
+struct child *child_start(struct loop *loop, struct trace *trace, const char *const *argv,
+                          const char *notify_path, void (*ready)(void *), void *context,
+                          struct error *error);
+
+/* Asks the daemon to end, runs the loop until it has, and frees the child. */
+void child_stop(struct child *child);
+
+#endif

@@ -1,0 +1,17 @@
+/* The simulator's own places in the file system. */
+#ifndef SIGNBUS_SIM_LOCAL_H
+#define SIGNBUS_SIM_LOCAL_H
+
+#include "base/error.h"
+
+/* Makes a private directory with a short path, which the caller frees. Returns NULL on failure. */
+char *local_make_directory(struct error *error);
+
+/* Removes such a directory and all that is in it. */
+void local_remove_directory(const char *path);
+
+/* Returns a non-blocking Unix socket of this type, or -1. Of what may be at the path, only a
+ * socket that nobody listens on is replaced. */
+int local_bind(const char *path, int type, struct error *error);
+
+#endif

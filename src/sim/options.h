@@ -1,0 +1,20 @@
+/* The command line of signbus-sim. */
+#ifndef SIGNBUS_SIM_OPTIONS_H
+#define SIGNBUS_SIM_OPTIONS_H
+
+#include <stdbool.h>
+
+#define EXIT_USAGE 2
+
+/* What is not given is NULL, 0 or false. */
+struct options {
+    const char *config, *script, *control, *suggest;
+    const char *socket, *state_dir, *device_dir;
+    int seed;
+    bool repeats, is_plain, has_no_daemon;
+};
+
+/* Exits after --help, --version or a mistake. */
+struct options options_parse(int argc, char **argv);
+
+#endif

@@ -1,0 +1,19 @@
+/* One running simulation: what commands act on and the live view shows. */
+#ifndef SIGNBUS_SIM_SIM_H
+#define SIGNBUS_SIM_SIM_H
+
+#include "sim/caller.h"
+#include "sim/counter.h"
+#include "sim/plant.h"
+
+struct sim {
+    struct loop *loop;
+    struct trace trace;
+    struct plant plant;
+    struct caller *caller; /* NULL without a daemon */
+    struct counter *counters;
+    bool is_ready; /* the daemon, if there is one, takes requests */
+    bool is_quitting;
+};
+
+#endif
