@@ -26,4 +26,5 @@ signbus_sim_SOURCES = \
 	src/sim/terminal.c src/sim/terminal.h \
 	src/sim/view.c src/sim/view.h
 
-EXTRA_DIST += tests/e2e/harness.py
+dist_man_MANS += man/signbus-sim.1
+EXTRA_DIST += conf/demo.sim conf/demo.yaml scripts/demo tests/e2e/harness.py

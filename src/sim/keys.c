@@ -37,9 +37,8 @@ static const struct {
     int key;
     const char *legend;
 } legends[] = {
-    {'\r', "enter"},    {'\t', "tab"},       {' ', "space"},
-    {KEY_UP, "up"},     {KEY_DOWN, "down"},  {KEY_DELETE, "backspace"},
-    {KEY_LEFT, "left"}, {KEY_RIGHT, "right"},
+    {'\r', "enter"},    {' ', "space"},     {KEY_DELETE, "delete"}, {KEY_UP, "up"},
+    {KEY_DOWN, "down"}, {KEY_LEFT, "left"}, {KEY_RIGHT, "right"},
 };
 
 static void on_done(void *context, UNUSED json_t *reply, const char *failure)

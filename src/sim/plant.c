@@ -47,6 +47,8 @@ static void on_wire_event(void *context, const struct wire_event *event)
 
     if (event->kind == WIRE_GLASS)
         return;
+    if (event->kind == WIRE_FRAME)
+        port->last_frame_at = event->time;
     text_add_hex(&hex, event->bytes, event->length);
     trace_add(port->plant->trace, kinds[event->kind], source_name(port, event->device),
               event->words, buffer_text(&hex));

@@ -16,6 +16,7 @@ struct plant_port {
     struct pty *pty; /* NULL while unplugged */
     bool echoes;
     double rates[FAULT_COUNT];
+    usec_t last_frame_at; /* when it had crossed the line */
     json_t *broken_rules; /* an array of the first few, in words */
 };
 

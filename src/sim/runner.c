@@ -105,6 +105,7 @@ static bool run_glass(struct runner *runner, const struct step *step, UNUSED str
 static bool run_wire(struct runner *runner, const struct step *step, UNUSED struct error *error)
 {
     json_object_update_new(runner->reply, reading_counters(wire_counters(step->port->wire)));
+    json_object_set_new(runner->reply, "last_frame_us", json_integer(step->port->last_frame_at));
     json_object_set(runner->reply, "rules", step->port->broken_rules);
     return true;
 }
