@@ -30,8 +30,9 @@ static void on_reply(void *context, UNUSED json_t *result, const char *failure)
 static void on_tick(void *context)
 {
     struct counter *counter = context;
-    json_t *params = json_pack("{ss ss so sb}", "display", counter->display, "field", counter->field,
-                               "text", json_sprintf("%d", counter->value), "wait", false);
+    json_t *params =
+        json_pack("{ss ss so sb}", "display", counter->display, "field", counter->field, "text",
+                  json_sprintf("%d", counter->value), "wait", false);
     struct error error;
 
     if (!caller_send(counter->caller, "show", params, on_reply, counter, &error))

@@ -1,4 +1,5 @@
-/* What the keys of the live view do. Those that touch the plant give commands, as a script would. */
+/* What the keys of the live view do. Those that touch the plant give commands, as a script would.
+ */
 #ifndef SIGNBUS_SIM_KEYS_H
 #define SIGNBUS_SIM_KEYS_H
 

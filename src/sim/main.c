@@ -84,8 +84,9 @@ static bool start_daemon(struct program *program, struct error *error)
     char *daemon = child_find_program("signbusd", SBINDIR);
     char *notify = path_or_own(program, NULL, "notify");
     const char *state_dir = options->state_dir ? options->state_dir : program->directory;
-    const char *argv[] = {daemon,        "--config", options->config, "--socket", program->socket,
-                          "--state-dir", state_dir,  "--device-dir",  program->device_dir, NULL};
+    const char *argv[] = {
+        daemon,        "--config", options->config, "--socket",          program->socket,
+        "--state-dir", state_dir,  "--device-dir",  program->device_dir, NULL};
 
     program->child = child_start(program->sim.loop, &program->sim.trace, argv, notify,
                                  on_daemon_ready, program, error);
@@ -153,7 +154,8 @@ static bool start(struct program *program, struct error *error)
         if (!program->control)
             return false;
     }
-    if (!options->has_no_daemon && !(choose_command(program, error) && start_daemon(program, error)))
+    if (!options->has_no_daemon &&
+        !(choose_command(program, error) && start_daemon(program, error)))
         return false;
     if (!sim->trace.prints)
         program->view = view_open(sim, program->command);

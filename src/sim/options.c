@@ -7,24 +7,23 @@
 #include "base/parse.h"
 #include "sim/runner.h"
 
-static const char help[] =
-    "Usage: signbus-sim [OPTION]... CONFIG\n"
-    "Run signbusd on CONFIG against simulated displays, and draw them.\n"
-    "No real device is opened.\n"
-    "\n"
-    "  --script FILE      play the commands in FILE\n"
-    "  --repeat           start the script again at its end\n"
-    "  --control SOCKET   take commands on a Unix socket\n"
-    "  --plain            print lines, even on a terminal\n"
-    "  --suggest DISPLAY  name this display in the command to paste\n"
-    "  --seed NUMBER      choose another run of random faults\n"
-    "  --socket PATH      the daemon's socket (default: a temporary one)\n"
-    "  --state-dir DIR    the daemon's saved state (default: temporary)\n"
-    "  --device-dir DIR   where each port's link goes (default: temporary)\n"
-    "  --no-daemon        run only the displays; needs --device-dir\n"
-    "  --help, --version\n"
-    "\n"
-    "Commands, which signbus-sim(1) explains:\n";
+static const char help[] = "Usage: signbus-sim [OPTION]... CONFIG\n"
+                           "Run signbusd on CONFIG against simulated displays, and draw them.\n"
+                           "No real device is opened.\n"
+                           "\n"
+                           "  --script FILE      play the commands in FILE\n"
+                           "  --repeat           start the script again at its end\n"
+                           "  --control SOCKET   take commands on a Unix socket\n"
+                           "  --plain            print lines, even on a terminal\n"
+                           "  --suggest DISPLAY  name this display in the command to paste\n"
+                           "  --seed NUMBER      choose another run of random faults\n"
+                           "  --socket PATH      the daemon's socket (default: a temporary one)\n"
+                           "  --state-dir DIR    the daemon's saved state (default: temporary)\n"
+                           "  --device-dir DIR   where each port's link goes (default: temporary)\n"
+                           "  --no-daemon        run only the displays; needs --device-dir\n"
+                           "  --help, --version\n"
+                           "\n"
+                           "Commands, which signbus-sim(1) explains:\n";
 
 static const struct option known[] = {
     {"script", required_argument, NULL, 'f'},

@@ -80,16 +80,19 @@ static void draw_frame(const struct picture *picture, struct canvas *canvas, boo
         draw_label(picture, canvas, bottom, glass->note, INK_DIM);
 }
 
+/* A note is a list of phrases with commas between them. */
 static void draw_note(const struct picture *picture, struct canvas *canvas, const char *note)
 {
     size_t room = (size_t)picture->width - 2;
 
     for (int row = 1; row <= NOTE_ROWS; row++) {
-        const char *gap = row < NOTE_ROWS && strlen(note) > room ? memrchr(note, ' ', room + 1) : 0;
-        char *line = xstrndup(note, gap ? (size_t)(gap - note) : strlen(note));
+        bool breaks = row < NOTE_ROWS && strlen(note) > room;
+        const char *comma = breaks ? memrchr(note, ',', room + 1) : NULL;
+        char *line = xstrndup(note, comma ? (size_t)(comma - note) : strlen(note));
 
         canvas_write(canvas, picture->row + row, picture->column + 1, (int)room, line, INK_CYAN);
-        note += strlen(line) + (gap != NULL);
+        note += strlen(line);
+        note += strspn(note, ", ");
         free(line);
     }
 }

@@ -96,9 +96,9 @@ static void lay_wire(struct plant_port *port)
 
     if (port->wire)
         wire_destroy(port->wire);
-    port->wire = alloc_check(wire_create(loop_timers(port->plant->loop), config->driver->name,
-                                         &config->link.line, &host,
-                                         port->plant->seed + config->index));
+    port->wire =
+        alloc_check(wire_create(loop_timers(port->plant->loop), config->driver->name,
+                                &config->link.line, &host, port->plant->seed + config->index));
     port->echoes = config->bus.echo == ECHO_YES;
     memset(port->rates, 0, sizeof(port->rates));
     wire_set_echo(port->wire, port->echoes);

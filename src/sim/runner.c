@@ -145,8 +145,8 @@ static void on_daemon_reply(void *context, json_t *result, const char *failure)
 
 static bool run_call(struct runner *runner, const struct step *step, struct error *error)
 {
-    runner->awaits_daemon = caller_send(runner->sim->caller, step->words[0], json_incref(step->json),
-                                        on_daemon_reply, runner, error);
+    runner->awaits_daemon = caller_send(runner->sim->caller, step->words[0],
+                                        json_incref(step->json), on_daemon_reply, runner, error);
     return runner->awaits_daemon;
 }
 

@@ -91,12 +91,18 @@ static const struct slot {
     bool (*read)(const struct parsing *parsing);
     bool takes_rest; /* of the line, unless it is quoted */
 } slots[] = {
-    {"PORT", read_port, false},         {"DISPLAY", read_device, false},
-    {"FAULT", read_fault, false},       {"COUNT", read_count, false},
-    {"FIRST", read_integer, false},     {"LAST", read_integer, false},
-    {"DURATION", read_duration, false}, {"PROBABILITY", read_probability, false},
-    {"on|off", read_switch, false},     {"JSON", read_json, true},
-    {"CAPTION", NULL, true},            {"", NULL, false},
+    {"PORT", read_port, false},
+    {"DISPLAY", read_device, false},
+    {"FAULT", read_fault, false},
+    {"COUNT", read_count, false},
+    {"FIRST", read_integer, false},
+    {"LAST", read_integer, false},
+    {"DURATION", read_duration, false},
+    {"PROBABILITY", read_probability, false},
+    {"on|off", read_switch, false},
+    {"JSON", read_json, true},
+    {"CAPTION", NULL, true},
+    {"", NULL, false},
 };
 
 static const struct slot *find_slot(const char *usage)

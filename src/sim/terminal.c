@@ -53,8 +53,11 @@ static void on_resize(UNUSED evutil_socket_t number, UNUSED short what, void *co
 /* Returns the key at `*bytes`, or 0 for a sequence that we do not know, and moves past it. */
 static int take_key(const char **bytes)
 {
-    static const int keys[] = {['A'] = KEY_UP,   ['B'] = KEY_DOWN,    ['C'] = KEY_RIGHT,
-                               ['D'] = KEY_LEFT, ['Z'] = KEY_BACK_TAB};
+    static const int keys[] = {['A'] = KEY_UP,
+                               ['B'] = KEY_DOWN,
+                               ['C'] = KEY_RIGHT,
+                               ['D'] = KEY_LEFT,
+                               ['Z'] = KEY_BACK_TAB};
     const char *at = *bytes;
 
     if (at[0] != KEY_ESCAPE || (at[1] != '[' && at[1] != 'O'))

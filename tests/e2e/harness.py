@@ -100,9 +100,6 @@ class Process:
     def is_running(self):
         return self.popen.poll() is None
 
-    def signal(self, number):
-        self.popen.send_signal(number)
-
     def wait(self):
         """Returns the exit status."""
         try:
@@ -120,6 +117,9 @@ class Process:
         self.signal(signal.SIGCONT)
         self.signal(number)
         return self.wait()
+
+    def signal(self, number):
+        self.popen.send_signal(number)
 
 
 class Lines:
@@ -363,7 +363,7 @@ class Site:
         self.sim("fault", port, kind, count)
 
     def wire(self, port):
-        """frames, host_bytes, device_bytes, faults, broken_rules, floor_us and rules."""
+        """frames, host_bytes, device_bytes, faults, broken_rules, floor_us, rules and more."""
         return self.sim("wire", port)
 
     def glass(self, display):
