@@ -78,15 +78,36 @@ void plant_unplug(struct plant_port *port)
 static void destroy_port(struct plant_port *port)
 {
     pty_close(port->pty);
-    if (port->wire)
-        wire_destroy(port->wire);
+    wire_destroy(port->wire);
+    json_decref(port->addresses);
     json_decref(port->broken_rules);
     free(port);
 }
 
-static bool same_line(const struct site_port *a, const struct site_port *b)
+/* The same display in another version of the config, if it is the same device; else NULL. */
+static const struct site_display *counterpart(const struct site_display *display,
+                                              const struct site *site)
 {
-    return a->driver == b->driver && a->link.line.baud == b->link.line.baud;
+    const struct site_display *other = names_find(&site->display_names, display->name);
+    bool is_same = other && strcmp(other->port->name, display->port->name) == 0 &&
+                   site_same_device(other, display);
+
+    return is_same ? other : NULL;
+}
+
+/* A wire cannot give up a device. A dead one is as good as gone, until its address is wanted. */
+static bool can_keep_wire(const struct plant_port *port, const struct site *old_site,
+                          const struct site_port *config)
+{
+    for (size_t i = 0; i < config->display_count; i++) {
+        const struct site_display *display = &config->displays[i];
+
+        if (!counterpart(display, old_site) &&
+            json_object_get(port->addresses, display->traits.address))
+            return false;
+    }
+    return port->config->driver == config->driver &&
+           port->config->link.line.baud == config->link.line.baud;
 }
 
 static void lay_wire(struct plant_port *port)
@@ -94,11 +115,12 @@ static void lay_wire(struct plant_port *port)
     struct wire_host host = {.deliver = on_wire_output, .event = on_wire_event, .context = port};
     const struct site_port *config = port->config;
 
-    if (port->wire)
-        wire_destroy(port->wire);
+    wire_destroy(port->wire);
     port->wire =
         alloc_check(wire_create(loop_timers(port->plant->loop), config->driver->name,
                                 &config->link.line, &host, port->plant->seed + config->index));
+    json_decref(port->addresses);
+    port->addresses = alloc_check(json_object());
     port->echoes = config->bus.echo == ECHO_YES;
     memset(port->rates, 0, sizeof(port->rates));
     wire_set_echo(port->wire, port->echoes);
@@ -114,9 +136,10 @@ static void build_port(struct plant *plant, struct plant *old, const struct site
     struct error error;
 
     plant->ports[config->index] = port;
+    port->is_wire_new = !before || !can_keep_wire(port, old->site, config);
     port->plant = plant;
     port->config = config;
-    if (!before || !same_line(before, config))
+    if (port->is_wire_new)
         lay_wire(port);
     if (before) {
         old->ports[before->index] = NULL;
@@ -127,35 +150,27 @@ static void build_port(struct plant *plant, struct plant *old, const struct site
         config_error(report, config->node, "%s", error.text);
 }
 
-static bool is_same_device(const struct site_display *a, const struct site_display *b)
-{
-    return a && b && strcmp(a->port->name, b->port->name) == 0 && same_line(a->port, b->port) &&
-           site_same_device(a, b);
-}
-
 static void build_device(struct plant *plant, const struct plant *old,
                          const struct site_display *config)
 {
-    const struct site_display *before = names_find(&old->site->display_names, config->name);
+    const struct site_display *before = counterpart(config, old->site);
     struct plant_device *device = &plant->devices[config->index];
+    struct plant_port *port = plant->ports[config->port->index];
 
-    if (is_same_device(before, config)) {
+    if (before && !port->is_wire_new) {
         *device = old->devices[before->index];
     } else {
-        device->port = plant->ports[config->port->index];
-        device->number = wire_add_device(device->port->wire, config->node);
+        device->port = port;
+        device->number = wire_add_device(port->wire, config->node);
+        json_object_set_new(port->addresses, config->traits.address, json_true());
     }
     device->config = config;
 }
 
-/* A wire cannot give up a device, but a dead one is as good as gone. */
 static void retire_device(const struct plant *plant, const struct plant_device *device)
 {
-    const struct site_display *config = device->config;
-    const struct site_port *port = names_find(&plant->site->port_names, config->port->name);
-
-    if (port && same_line(port, config->port) &&
-        !is_same_device(config, names_find(&plant->site->display_names, config->name)))
+    if (names_find(&plant->site->port_names, device->config->port->name) &&
+        !device->port->is_wire_new && !counterpart(device->config, plant->site))
         wire_set_dead(device->port->wire, device->number, true);
 }
 

@@ -13,7 +13,9 @@ struct plant_port {
     struct plant *plant;
     const struct site_port *config;
     struct wire *wire;
-    struct pty *pty; /* NULL while unplugged */
+    bool is_wire_new;  /* as of the last plant_load() */
+    json_t *addresses; /* an object with a key for each that has ever been on the wire */
+    struct pty *pty;   /* NULL while unplugged */
     bool echoes;
     double rates[FAULT_COUNT];
     usec_t last_frame_at; /* when it had crossed the line */
@@ -42,7 +44,8 @@ struct plant {
 };
 
 /* Reads the config, for the first time or again; ports and devices that are as before stay as they
- * are. Returns false if it has added to the report. A bad config changes nothing. */
+ * are, unless a new device takes the address of an old one on their port. Returns false if it has
+ * added to the report. A bad config changes nothing. */
 bool plant_load(struct plant *plant, struct config_report *report);
 void plant_release(struct plant *plant);
 
