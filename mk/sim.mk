@@ -28,3 +28,4 @@ signbus_sim_SOURCES = \
 
 dist_man_MANS += man/signbus-sim.1
 EXTRA_DIST += conf/demo.sim conf/demo.yaml scripts/demo tests/e2e/harness.py
+E2E_TESTS += tests/e2e/test_demo.py tests/e2e/test_five_protocols.py tests/e2e/test_sim.py
