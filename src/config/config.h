@@ -95,7 +95,7 @@ enum config_type {
 struct config_key {
     const char *name;
     enum config_type type;
-    size_t offset;        /* of the member */
+    unsigned offset;      /* of the member */
     const char *fallback; /* the default, as it would be written; NULL leaves the member alone */
     bool required;
     int64_t minimum, maximum;

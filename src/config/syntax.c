@@ -85,6 +85,8 @@ void source_explain(const yaml_parser_t *parser, const char *text, struct config
 
     if (*fault == '\t')
         config_error_at(report, line, column, "YAML does not allow a tab here: indent with spaces");
+    else if (strncmp(fault, "```", 3) == 0)
+        config_error_at(report, line, column, "``` is Markdown, not YAML: remove these lines");
     else if (first && strchr(indicators, first))
         config_error_at(
             report, line, column,

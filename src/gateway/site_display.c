@@ -26,7 +26,7 @@ struct display_values {
 };
 
 #define KEY(key, kind, values, member)                                                             \
-    .name = key, .type = kind, .offset = offsetof(struct values, member)
+    .name = (key), .type = (kind), .offset = offsetof(struct values, member)
 
 static const struct config_key threshold_keys[] = {
     {KEY("above", CONFIG_TEXT, threshold_values, above)},

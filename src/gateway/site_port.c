@@ -28,7 +28,7 @@ static const char *const direction_names[] = {"adapter", "kernel", "rts", NULL};
 static const char *const level_names[] = {"high", "low", NULL};
 
 #define KEY(key, kind, member)                                                                     \
-    .name = key, .type = kind, .offset = offsetof(struct port_values, member)
+    .name = (key), .type = (kind), .offset = offsetof(struct port_values, member)
 
 const struct config_key site_port_keys[] = {
     {KEY("device", CONFIG_TEXT, link.device), .required = true},

@@ -86,6 +86,7 @@ static const struct fault fatal[] = {
      "1:4: YAML gives '%' a meaning at the start of a value: put the value in q"},
     {BYTES("a: {address: ?\?}"), "1:14: YAML gives '?'"},
     {BYTES("idle: *** STOP ***"), "1:8: YAML gives '*'"},
+    {BYTES("```yaml\na: 1\n```"), "1:1: ``` is Markdown"},
     {BYTES("idle: *STOP"), "1:7: no anchor &STOP comes before this alias; if it is text, put"},
     {BYTES("idle: Note: this"), "1:11: not valid YAML (mapping values are not allowed"},
     {BYTES("a: 1\nb:2\nc: 3"), "2:1: not valid YAML (could not find expected ':'): write each"},

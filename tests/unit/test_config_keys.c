@@ -12,7 +12,8 @@ struct sign {
 
 static const char *const echoes[] = {"auto", "yes", "no", NULL};
 
-#define KEY(key, kind, member) .name = key, .type = kind, .offset = offsetof(struct sign, member)
+#define KEY(key, kind, member)                                                                     \
+    .name = (key), .type = (kind), .offset = offsetof(struct sign, member)
 
 static const struct config_key first_keys[] = {
     {KEY("name", CONFIG_TEXT, name), .required = true},

@@ -127,8 +127,8 @@ static void check_command(void *page, const struct command *command)
     char *bare = xasprintf("`%s`", command->name),
          *with_arguments = xasprintf("`%s ", command->name);
 
-    ck_assert_msg(strstr(page, bare) || strstr(page, with_arguments), "\"%.12s\" lacks %s",
-                  (char *)page, bare);
+    ck_assert_msg(strstr(page, bare) || strstr(page, with_arguments), "\"%.*s\" lacks %s",
+                  (int)strcspn(page, "\n"), (char *)page, bare);
     free(with_arguments);
     free(bare);
 }
