@@ -38,3 +38,21 @@ signbusd_SOURCES = \
 	src/daemon/daemon.c src/daemon/daemon.h \
 	src/daemon/main.c \
 	src/daemon/service.c src/daemon/service.h
+
+libtest_a_SOURCES += \
+	tests/support/rig.c tests/support/rig.h tests/support/rig_client.c tests/support/rig_line.c \
+	tests/support/sites.h
+UNIT_TESTS += tests/unit/test_turns
+tests_unit_test_turns_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_exchange
+tests_unit_test_exchange_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_bus
+tests_unit_test_bus_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_health
+tests_unit_test_health_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_api
+tests_unit_test_api_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_state
+tests_unit_test_state_LDADD = $(TEST_LDADD)
+UNIT_TESTS += tests/unit/test_simulation
+tests_unit_test_simulation_LDADD = $(TEST_LDADD)

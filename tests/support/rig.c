@@ -1,0 +1,166 @@
+#include "support/rig.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "gateway/state.h"
+
+void rig_die(const char *what, const char *detail)
+{
+    dprintf(2, "rig: %s: %s\n", what, detail);
+    abort();
+}
+
+static void on_written(void *context)
+{
+    struct rig *rig = context;
+
+    if (!rig->disk_failure) {
+        rig->disk_writes++;
+        buffer_release(&rig->disk);
+        buffer_add(&rig->disk, rig->writing.data, rig->writing.length);
+    }
+    buffer_release(&rig->writing);
+    saver_written(&rig->gateway->saver, rig->disk_failure);
+}
+
+static void write_state(void *context, UNUSED bool must_sync)
+{
+    struct rig *rig = context;
+
+    state_encode(rig->gateway, &rig->writing);
+    timer_set_after(&rig->write_timer, RIG_WRITE_US);
+}
+
+static void on_stopped(void *context)
+{
+    struct rig *rig = context;
+
+    rig->has_stopped = true;
+}
+
+static struct site *read_site(struct rig *rig, struct config_report *report)
+{
+    struct site *site = site_parse(rig->config, strlen(rig->config), report);
+
+    for (size_t i = 0; site && i < site->port_count; i++)
+        rig_add_devices(rig, &site->ports[i]);
+    return site;
+}
+
+static bool reload(void *context, struct config_report *report)
+{
+    struct rig *rig = context;
+    struct site *site = read_site(rig, report);
+
+    if (site) {
+        gateway_reload(rig->gateway, site);
+        api_announce_reload(rig->api);
+    }
+    return site != NULL;
+}
+
+static void ignore_change(UNUSED void *context)
+{
+}
+
+static void start(struct rig *rig)
+{
+    struct config_report report = {.file = "rig.yaml"};
+    struct site *site = read_site(rig, &report);
+    struct error error;
+
+    if (!site)
+        rig_die("bad config", report.errors[0]);
+    rig->has_stopped = false;
+    rig->gateway = gateway_create(
+        &(struct gateway_host){rig->clock.timers, rig_open_link, write_state, on_stopped, rig},
+        site);
+    if (rig->disk.data && !state_restore(rig->gateway, rig->disk.data, rig->disk.length, &error))
+        fprintf(stderr, "damaged state: %s\n", error.text);
+    gateway_start(rig->gateway);
+    rig->api = api_create(&(struct api_host){rig->gateway, "rig.yaml", reload, NULL, rig});
+    rig->session = session_open(rig->api, ignore_change, NULL);
+}
+
+static void end(struct rig *rig)
+{
+    timer_cancel(&rig->write_timer);
+    buffer_release(&rig->writing);
+    gateway_destroy(rig->gateway);
+    rig_collect(rig);
+    session_close(rig->session);
+    api_destroy(rig->api);
+}
+
+void rig_set_config(struct rig *rig, const char *config)
+{
+    free(rig->config);
+    rig->config = xstrdup(config);
+}
+
+void rig_open(struct rig *rig, const char *config, uint64_t seed)
+{
+    *rig = (struct rig){.seed = seed, .received = json_array(), .real_stderr = stderr};
+    stderr = open_memstream(&rig->log, &rig->log_length);
+    fake_clock_init(&rig->clock);
+    timer_init(&rig->write_timer, rig->clock.timers, on_written, rig);
+    rig_set_config(rig, config);
+    start(rig);
+}
+
+void rig_open_settled(struct rig *rig, const char *config)
+{
+    rig_open(rig, config, 1);
+    rig_advance(rig, SECONDS(10));
+    for (size_t i = 0; i < rig->line_count; i++)
+        rig->lines[i]->frame_count = rig->lines[i]->byte_count = 0;
+}
+
+void rig_restart(struct rig *rig, bool is_clean, usec_t downtime_us)
+{
+    if (is_clean) {
+        api_stop(rig->api);
+        gateway_stop(rig->gateway);
+        while (!rig->has_stopped || timer_is_set(&rig->write_timer))
+            fake_clock_step(&rig->clock, TIME_NEVER);
+        saver_flush(&rig->gateway->saver);
+        rig_advance(rig, RIG_WRITE_US);
+    }
+    end(rig);
+    rig_advance(rig, downtime_us);
+    start(rig);
+}
+
+void rig_close(struct rig *rig)
+{
+    end(rig);
+    for (size_t i = 0; i < rig->line_count; i++) {
+        wire_destroy(rig->lines[i]->wire);
+        buffer_release(&rig->lines[i]->devices);
+        free(rig->lines[i]);
+    }
+    fake_clock_release(&rig->clock);
+    json_decref(rig->received);
+    buffer_release(&rig->disk);
+    free(rig->config);
+    fclose(stderr);
+    stderr = rig->real_stderr;
+    free(rig->log);
+}
+
+void rig_advance(struct rig *rig, usec_t duration_us)
+{
+    fake_clock_advance(&rig->clock, duration_us);
+}
+
+int rig_log_count(struct rig *rig, const char *words)
+{
+    int count = 0;
+
+    fflush(stderr);
+    for (const char *at = rig->log; (at = strstr(at, words)); at++)
+        count++;
+    return count;
+}

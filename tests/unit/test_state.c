@@ -1,0 +1,274 @@
+/* What outlasts a restart or a reload. */
+#include "base/rpc.h"
+#include "support/sites.h"
+
+#define FIELD "fields: {n: {row: 2, column: 1, width: 6}}"
+#define WITH_FIELD PORT_WITH("fdan", "", SIGN("a", "1", FIELD) SIGN("b", "2", ""))
+#define COLOURED(keys)                                                                             \
+    PORT_WITH("walldisplay", "refresh: 5s,", "w: {address: A, model: mcwd1x8, " keys "}")
+#define SECOND_PORT(device)                                                                        \
+    "  q: {device: " device                                                                        \
+    ", driver: mda485, refresh: 0, displays: {x: {address: 1, rows: 1, columns: 8}}}\n"
+
+/* Version 1, as released. Every later release must read this. */
+static const char version_1[] =
+    "{\"format\":\"signbus-state\",\"version\":1}\n"
+    "{\"display\":\"a\",\"message\":{\"key\":\"default\",\"spans\":[{\"text\":\"Go \"},"
+    "{\"text\":\"on\",\"blink\":true}],\"priority\":50,\"align\":\"right\",\"overflow\":\"page\","
+    "\"durable\":true}}\n"
+    "{\"display\":\"a\",\"message\":{\"key\":\"k\",\"field\":\"n\",\"spans\":[{\"text\":\"42\"}],"
+    "\"priority\":60,\"overflow\":\"truncate\",\"durable\":false,\"ttl\":600.0},"
+    "\"expires\":1767225700.0}\n"
+    "{\"display\":\"b\",\"message\":{\"key\":\"default\",\"spans\":[{\"text\":\"Hello\"}],"
+    "\"priority\":50,\"overflow\":\"page\",\"durable\":false}}\n"
+    "{\"records\":3}\n";
+
+static struct rig rig;
+
+static void close_rig(void)
+{
+    rig_close(&rig);
+}
+
+static json_t *messages_of(const char *display)
+{
+    return json_at(reply_entry(rig_call(&rig, "get", " "), display), "messages");
+}
+
+static void start_from(const char *bytes, size_t length)
+{
+    buffer_release(&rig.disk);
+    buffer_add_text(&rig.disk, " ");
+    buffer_drop(&rig.disk, 1);
+    buffer_add(&rig.disk, bytes, length);
+    rig_restart(&rig, false, 0);
+    rig_advance(&rig, SECONDS(1));
+}
+
+static json_t *reload(const char *config)
+{
+    rig_set_config(&rig, config);
+    json_t *reply = rig_call(&rig, "reload", " ");
+    rig_advance(&rig, SECONDS(1));
+    return reply;
+}
+
+START_TEST(version_1_is_read)
+{
+    rig_open(&rig, WITH_FIELD, 1);
+    start_from(version_1, strlen(version_1));
+    ck_assert_int_eq(rig_log_count(&rig, "damaged"), 0);
+    ck_assert_str_eq(rig_row(&rig, "a", 0), "               Go on");
+    ck_assert_str_eq(rig_row(&rig, "a", 1), "42");
+    ck_assert_str_eq(rig_row(&rig, "b", 0), "Hello");
+    ck_assert_double_eq_tol(json_number_value(json_at(messages_of("a"), "1.ttl")), 99, 1e-3);
+}
+END_TEST
+
+START_TEST(every_cut_is_noticed_and_whole_lines_are_kept)
+{
+    size_t first_two = (size_t)(strstr(version_1, "true}}\n") - version_1) + strlen("true}}");
+    int damaged = 0;
+
+    rig_open(&rig, WITH_FIELD, 1);
+    for (size_t length = 0; length < strlen(version_1) - 1; length += 7) {
+        rig.clock.wall_offset_us -= SECONDS(1);
+        start_from(version_1, length);
+        ck_assert_int_eq(rig_log_count(&rig, "damaged"), ++damaged);
+        ck_assert_int_eq(json_array_size(messages_of("a")) > 0, length >= first_two);
+    }
+}
+END_TEST
+
+START_TEST(a_later_version_is_not_guessed_at)
+{
+    char later[sizeof(version_1)];
+
+    memcpy(later, version_1, sizeof(later));
+    *strchr(later, '1') = '2';
+    rig_open(&rig, WITH_FIELD, 1);
+    start_from(later, strlen(later));
+    ck_assert_int_eq(rig_log_count(&rig, "version 2"), 1);
+    ck_assert_uint_eq(json_array_size(messages_of("a")), 0);
+}
+END_TEST
+
+START_TEST(a_clean_restart_keeps_all_but_the_expired)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show",
+             "'display':'a','spans':[{'text':'é\\n\\u0001','bold':true}],'align':'center'");
+    rig_call(&rig, "show", "'display':'a','field':'n','key':'k','text':'7','overflow':'scroll'");
+    json_t *before = messages_of("a");
+    rig_call(&rig, "show",
+             "'display':['a','b'],'key':'fire','priority':100,'ttl':30,'text':'FIRE'");
+    rig_call(&rig, "show", "'display':'b','ttl':100,'text':'Later'");
+
+    rig_restart(&rig, true, SECONDS(40));
+    rig_advance(&rig, SECONDS(1));
+    ck_assert(json_equal(messages_of("a"), before));
+    ck_assert(rig_glass_is_wanted(&rig, "a"));
+    ck_assert_str_eq(rig_row(&rig, "b", 0), "Later");
+    rig_advance(&rig, SECONDS(60));
+    ck_assert_str_eq(rig_row(&rig, "b", 0), "");
+}
+END_TEST
+
+START_TEST(setting_the_clock_neither_shortens_nor_lengthens_a_ttl)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'a','ttl':100,'text':'x','durable':true");
+    rig.clock.wall_offset_us += _i ? SECONDS(86400) : -SECONDS(86400);
+    rig_restart(&rig, _i, 0);
+    ck_assert_double_eq_tol(json_number_value(json_at(messages_of("a"), "0.ttl")), 100, 1);
+}
+END_TEST
+
+START_TEST(durable_changes_are_on_disk_before_the_reply)
+{
+    static const char *const methods[] = {"status", "clear", "show"};
+    static const char *const params[] = {" ", "'display':'a','wait':false",
+                                         "'display':'a','text':'new','wait':false"};
+    static const char *const survivors[] = {"old", "", "new"};
+
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'b','text':'first','durable':true,'wait':false");
+    rig_send(&rig, "show", "'display':'b','text':'second','durable':true");
+    rig_advance(&rig, RIG_WRITE_US / 2);
+    rig_call(&rig, "show", "'display':'a','text':'old','durable':true,'wait':false");
+    rig_call(&rig, methods[_i], "%s", params[_i]);
+    rig_restart(&rig, false, 0);
+    ck_assert_str_eq(json_text_at(messages_of("a"), "0.text"), survivors[_i]);
+}
+END_TEST
+
+START_TEST(other_changes_are_written_once_a_minute_and_idleness_never)
+{
+    rig_open_settled(&rig, PORT_WITH("fdan", "refresh: 30s,", SIGN("a", "1", "idle: '%T'")));
+    rig_advance(&rig, SECONDS(3600));
+    ck_assert_int_eq(rig.disk_writes, 0);
+    for (int i = 0; i < 290; i++) {
+        rig_send(&rig, "show", "'display':'a','text':'%d'", i);
+        rig_advance(&rig, SECONDS(1));
+    }
+    ck_assert_int_eq(rig.disk_writes, 4);
+    rig_advance(&rig, SECONDS(3600));
+    ck_assert_int_eq(rig.disk_writes, 5);
+    assert_contains(rig.disk.data, "289");
+}
+END_TEST
+
+START_TEST(a_full_disk_fails_only_durable_requests)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'a','text':'old','durable':true");
+    rig.disk_failure = "No space left on device";
+
+    json_t *reply = rig_call(&rig, "show", "'display':'b','text':'x','durable':true");
+    ck_assert_int_eq(json_int_at(reply, "error.code"), RPC_NOT_SAVED);
+    assert_contains(json_text_at(reply, "error.message"), "No space");
+    assert_outcome(reply, "b", "acknowledged", 1);
+    for (int i = 0; i < 2; i++)
+        ck_assert_int_eq(json_int_at(rig_call(&rig, "clear", "'display':'a'"), "error.code"),
+                         RPC_NOT_SAVED);
+    ck_assert_ptr_nonnull(json_at(rig_call(&rig, "show", "'display':'b','text':'y'"), "result"));
+    ck_assert_ptr_nonnull(json_at(rig_call(&rig, "clear", "'display':'b'"), "result"));
+    ck_assert_ptr_nonnull(json_at(rig_call(&rig, "clear", "'display':'b'"), "result"));
+    ck_assert_str_eq(json_text_at(status_of(&rig), "storage.state"), "failing");
+
+    rig_advance(&rig, SECONDS(600));
+    rig.disk_failure = NULL;
+    rig_advance(&rig, SECONDS(61));
+    ck_assert_ptr_null(strstr(rig.disk.data, "old"));
+    ck_assert_int_eq(rig_log_count(&rig, "being saved"), 2);
+}
+END_TEST
+
+START_TEST(stored_settings_are_written_only_when_they_change)
+{
+    rig_open_settled(&rig, COLOURED("colour: red"));
+    rig_restart(&rig, false, SECONDS(1));
+    rig_advance(&rig, SECONDS(20));
+    reload(COLOURED("colour: red, idle: Hi"));
+    assert_contains(rig_glass(&rig, "w")->note, "EEPROM writes 1");
+    reload(COLOURED("colour: green"));
+    rig_restart(&rig, true, SECONDS(1));
+    rig_advance(&rig, SECONDS(20));
+    assert_contains(rig_glass(&rig, "w")->note, "EEPROM writes 2");
+}
+END_TEST
+
+START_TEST(a_reload_leaves_alone_what_it_does_not_change)
+{
+    rig_open_settled(&rig, WITH_FIELD SECOND_PORT("/nonexistent/q"));
+    rig_show(&rig, "x", "Moved");
+    rig_show(&rig, "a", "Hello");
+    int id = rig_send(&rig, "show", "'display':'b','text':'In flight'");
+    rig_await_frames(rig_line(&rig, "p"), 2);
+
+    json_t *reply = reload(PORT_WITH("fdan", "retries: 5,",
+                                     SIGN("c", "3", "idle: New") SIGN("b", "2", "idle: Changed")
+                                         SIGN("a", "1", FIELD)) SECOND_PORT("/nonexistent/other"));
+    ck_assert_int_eq(json_int_at(reply, "result.displays"), 4);
+    assert_outcome(rig_reply(&rig, id), "b", "acknowledged", 1);
+    ck_assert_int_eq(rig_line(&rig, "p")->openings, 1);
+    ck_assert_uint_eq(rig_line(&rig, "p")->frame_count, 3);
+    ck_assert_str_eq(rig_row(&rig, "c", 0), "New");
+    ck_assert_int_eq(rig_line(&rig, "q")->openings, 2);
+    ck_assert(rig_frame_has(&rig_line(&rig, "q")->frames[1], "Moved"));
+}
+END_TEST
+
+START_TEST(a_bad_config_changes_nothing)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_show(&rig, "a", "Hello");
+    json_t *reply = reload(ONE_SIGN("baud: 1, retrys: 1,"));
+
+    ck_assert_int_eq(json_int_at(reply, "error.code"), RPC_CONFIG_REJECTED);
+    ck_assert_uint_eq(json_array_size(json_at(reply, "error.data.errors")), 2);
+    assert_contains(json_text_at(reply, "error.data.errors.0"), "rig.yaml:2:");
+    ck_assert_str_eq(rig_show(&rig, "a", "Hello"), "unchanged");
+    ck_assert_str_eq(rig_show(&rig, "b", "Still here"), "acknowledged");
+}
+END_TEST
+
+START_TEST(messages_without_a_place_are_kept_for_a_week)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'a','field':'n','text':'42'");
+    rig_advance(&rig, MILLISECONDS(10));
+    int id = rig_send(&rig, "show", "'display':'b','text':'Hello'");
+    rig_advance(&rig, MILLISECONDS(1));
+    reload(ONE_SIGN(""));
+    assert_contains(json_text_at(rig_reply(&rig, id), "error.message"), "reload");
+    ck_assert_int_eq(rig_log_count(&rig, "no place"), 2);
+
+    rig_restart(&rig, true, SECONDS(86400) * (_i ? 8 : 6));
+    reload(WITH_FIELD);
+    ck_assert_str_eq(rig_row(&rig, "a", 1), _i ? "" : "42");
+    ck_assert_str_eq(rig_row(&rig, "b", 0), _i ? "" : "Hello");
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("state");
+    TCase *tests = tcase_create("state");
+
+    tcase_add_checked_fixture(tests, NULL, close_rig);
+    tcase_add_test(tests, version_1_is_read);
+    tcase_add_test(tests, every_cut_is_noticed_and_whole_lines_are_kept);
+    tcase_add_test(tests, a_later_version_is_not_guessed_at);
+    tcase_add_test(tests, a_clean_restart_keeps_all_but_the_expired);
+    tcase_add_loop_test(tests, setting_the_clock_neither_shortens_nor_lengthens_a_ttl, 0, 2);
+    tcase_add_loop_test(tests, durable_changes_are_on_disk_before_the_reply, 0, 3);
+    tcase_add_test(tests, other_changes_are_written_once_a_minute_and_idleness_never);
+    tcase_add_test(tests, a_full_disk_fails_only_durable_requests);
+    tcase_add_test(tests, stored_settings_are_written_only_when_they_change);
+    tcase_add_test(tests, a_reload_leaves_alone_what_it_does_not_change);
+    tcase_add_test(tests, a_bad_config_changes_nothing);
+    tcase_add_loop_test(tests, messages_without_a_place_are_kept_for_a_week, 0, 2);
+    suite_add_tcase(suite, tests);
+    return suite;
+}
