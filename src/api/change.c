@@ -130,18 +130,12 @@ static void clear(struct call *call, const struct targets *targets, const char *
                   const char *key, bool wait)
 {
     struct tally *tally = tally_create(call, targets, field, key);
-    struct cleared total = {0};
+    bool must_save = false;
 
-    for (size_t i = 0; i < targets->count; i++) {
-        struct cleared cleared = display_clear(targets->displays[i], tally->field, tally->key,
-                                               tally_waiter(tally, i, wait));
-
-        total.count += cleared.count;
-        total.any_durable |= cleared.any_durable;
-    }
-
-    /* Finding nothing may mean that this repeats a clearing which has not reached the disk. */
-    if (total.any_durable || (total.count == 0 && saver_owes(&call->api->gateway->saver)))
+    for (size_t i = 0; i < targets->count; i++)
+        must_save |= display_clear(targets->displays[i], tally->field, tally->key,
+                                   tally_waiter(tally, i, wait));
+    if (must_save)
         tally_await_saving(tally, true);
     tally_close(tally, wait);
 }

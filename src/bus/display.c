@@ -134,9 +134,10 @@ static void set_health(struct bus_display *display, enum health health, const ch
 {
     enum health before = display->health;
 
-    display->health = health;
+    /* One that cannot be probed would keep either label for ever. */
+    display->health = display->traits->answers ? health : HEALTH_UNVERIFIED;
     display->reason = reason;
-    if (health == before)
+    if (display->health == before)
         return;
 
     /* It may have lost its power, and with that whatever was on the glass. */

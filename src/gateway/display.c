@@ -170,10 +170,12 @@ void display_show(struct display *display, const char *field, const char *key,
         waiter->done(waiter, &(struct outcome){.delivery = DELIVERY_HIDDEN});
 }
 
-struct cleared display_clear(struct display *display, const char *field, const char *key,
-                             struct waiter *waiter)
+bool display_clear(struct display *display, const char *field, const char *key,
+                   struct waiter *waiter)
 {
-    struct cleared cleared = {0};
+    struct saver *saver = &gateway_of(display)->saver;
+    uint64_t changes_before = saver->changes;
+    bool is_durable = false;
     int priority = 0;
 
     for (size_t i = board_count(display->board); i-- > 0;) {
@@ -183,20 +185,23 @@ struct cleared display_clear(struct display *display, const char *field, const c
         if ((key && !same_name(spec->key, key)) ||
             ((key || field) && !same_name(spec->field, field)))
             continue;
-        cleared.count++;
-        cleared.any_durable |= spec->durable;
+        saver_touch(saver);
+        is_durable |= spec->durable;
         if (message_is_on_view(message))
             priority = MAX(priority, spec->priority);
         board_remove(display->board, message);
     }
-    if (cleared.count > 0)
-        saver_touch(&gateway_of(display)->saver);
+    if (is_durable)
+        display->durable_cleared = saver->changes;
 
     struct board_view view = render(display, NULL);
     if (waiter)
         *waiter = (struct waiter){.done = waiter->done, .field = field, .key = key};
     publish(display, MAX(priority, view.priority), waiter);
-    return cleared;
+
+    /* Finding nothing may mean that this repeats a clearing which has not reached the disk. */
+    return (is_durable || saver->changes == changes_before) &&
+           saver->saved < display->durable_cleared;
 }
 
 /* Health */

@@ -27,14 +27,10 @@ size_t message_cost(const struct message *message);
 void display_show(struct display *display, const char *field, const char *key,
                   struct message *message, struct waiter *waiter, struct warnings *warnings);
 
-struct cleared {
-    size_t count;
-    bool any_durable;
-};
-
-/* Removes one message; with no key, all of the field, and with no field either, all. */
-struct cleared display_clear(struct display *display, const char *field, const char *key,
-                             struct waiter *waiter);
+/* Removes one message; with no key, all of the field, and with no field either, all. Returns
+ * whether the answer must wait for the disk. */
+bool display_clear(struct display *display, const char *field, const char *key,
+                   struct waiter *waiter);
 
 /* Tells the observer if its health is not what was last reported. */
 void display_report_health(struct display *display);

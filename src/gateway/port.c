@@ -27,8 +27,8 @@ static void log_state(void *context)
     timer_cancel(&port->log_timer);
     port->log_debt_until = MAX(port->log_debt_until, now) + LOG_INTERVAL_US;
     if (status.state == BUS_UP)
-        log_write(LOG_INFO, site->name, NULL, "up: %s, %s at %s", site->link.device,
-                  site->driver->name, line_name(&site->link.line, line));
+        log_write(LOG_INFO, site->name, NULL, "up: %s at %s", site->driver->name,
+                  line_name(&site->link.line, line));
     else
         log_write(LOG_WARNING, site->name, NULL, "down: %s", status.reason);
 }

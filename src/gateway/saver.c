@@ -13,6 +13,11 @@ static usec_t wall_offset_us(const struct saver *saver)
     return timers_wall(saver->timer.timers) - timers_now(saver->timer.timers);
 }
 
+static bool is_dirty(const struct saver *saver)
+{
+    return saver->saved < saver->changes;
+}
+
 static void start_writing(void *context)
 {
     struct saver *saver = context;
@@ -20,7 +25,8 @@ static void start_writing(void *context)
 
     timer_cancel(&saver->timer);
     STAILQ_CONCAT(&saver->covered, &saver->waiting);
-    saver->is_dirty = saver->is_urgent = false;
+    saver->writing = saver->changes;
+    saver->is_urgent = false;
     saver->is_writing = true;
     saver->wall_offset_us = wall_offset_us(saver);
     saver->write(saver->context, must_sync);
@@ -32,7 +38,7 @@ static void schedule(struct saver *saver)
         return;
     if (saver->is_urgent)
         timer_set(&saver->timer, TIME_SOON);
-    else if (saver->is_dirty && !timer_is_set(&saver->timer))
+    else if (is_dirty(saver) && !timer_is_set(&saver->timer))
         timer_set_after(&saver->timer, LAZY_DELAY_US);
 }
 
@@ -64,7 +70,7 @@ void saver_release(struct saver *saver)
 
 void saver_touch(struct saver *saver)
 {
-    saver->is_dirty = saver->write != NULL;
+    saver->changes += saver->write != NULL;
     schedule(saver);
 }
 
@@ -81,17 +87,12 @@ void saver_sync(struct saver *saver, struct sync_waiter *waiter)
     saver_touch(saver);
 }
 
-bool saver_owes(const struct saver *saver)
-{
-    return saver->is_failing || saver->is_urgent || !STAILQ_EMPTY(&saver->covered);
-}
-
 bool saver_flush(struct saver *saver)
 {
     /* Expiry is saved as a time of day, which is wrong once the clock has been set. */
     bool is_outdated = llabs(wall_offset_us(saver) - saver->wall_offset_us) > SECONDS(1);
 
-    if (!saver->write || saver->is_writing || !(saver->is_dirty || is_outdated))
+    if (!saver->write || saver->is_writing || !(is_dirty(saver) || is_outdated))
         return false;
     start_writing(saver);
     return true;
@@ -105,8 +106,9 @@ void saver_written(struct saver *saver, const char *failure)
         log_write(LOG_NOTICE, NULL, NULL, "messages are being saved again");
     if (failure)
         error_format(&saver->failure, "%s", failure);
+    else
+        saver->saved = saver->writing;
     saver->is_failing = failure != NULL;
-    saver->is_dirty |= saver->is_failing;
     saver->is_writing = false;
     answer_all(&saver->covered, failure);
     schedule(saver);

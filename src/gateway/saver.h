@@ -24,7 +24,9 @@ struct saver {
     saver_write_fn *write; /* NULL if nothing is saved */
     void *context;
     struct timer timer;
-    bool is_dirty, is_urgent, is_writing;
+    uint64_t changes;        /* counts them */
+    uint64_t writing, saved; /* that count in the last write begun, and in the last good one */
+    bool is_urgent, is_writing;
     struct sync_waiter_list waiting, covered; /* for the next write, and for the one under way */
     usec_t wall_offset_us;                    /* at the last write */
     bool is_failing;
@@ -41,9 +43,6 @@ void saver_touch(struct saver *saver);
 
 /* Writes now. `waiter` may be NULL, and may be done before this returns. */
 void saver_sync(struct saver *saver, struct sync_waiter *waiter);
-
-/* Whether a change that someone wanted on disk is not there yet. */
-bool saver_owes(const struct saver *saver);
 
 /* Starts a last write, if one is needed and none is under way. Returns whether it did. */
 bool saver_flush(struct saver *saver);

@@ -49,11 +49,11 @@ static const struct {
     {"'\xFF\x1B'\n", RPC_PARSE_ERROR, "not JSON"},
     {"[]\n", RPC_INVALID_REQUEST, "object"},
     {"7\n", RPC_INVALID_REQUEST, "object"},
-    {"{'id':1,'method':'status'}\n", RPC_INVALID_REQUEST, "2.0"},
+    {"{'id':99,'method':'status'}\n", RPC_INVALID_REQUEST, "2.0"},
     {"{'jsonrpc':'2.0','id':[],'method':'status'}\n", RPC_INVALID_REQUEST, "'id'"},
     {"{'jsonrpc':'2.0','method':1}\n", RPC_INVALID_REQUEST, "'method'"},
-    {"{'jsonrpc':'2.0','id':1,'method':'shwo'}\n", RPC_METHOD_NOT_FOUND, "did you mean 'show'"},
-    {"{'jsonrpc':'2.0','id':1,'method':'get','params':['a']}\n", RPC_INVALID_PARAMS, "by name"},
+    {"{'jsonrpc':'2.0','id':99,'method':'shwo'}\n", RPC_METHOD_NOT_FOUND, "did you mean 'show'"},
+    {"{'jsonrpc':'2.0','id':99,'method':'get','params':['a']}\n", RPC_INVALID_PARAMS, "by name"},
 };
 
 START_TEST(a_bad_line_gets_one_error_and_the_session_goes_on)
@@ -134,7 +134,7 @@ END_TEST
 
 START_TEST(a_line_may_have_64_kib_and_no_more)
 {
-    const char *request = "{'jsonrpc':'2.0','id':1,'method':'status'}";
+    const char *request = "{'jsonrpc':'2.0','id':99,'method':'status'}";
     char *line = xasprintf("%*s", RPC_LINE_MAX + _i, request);
 
     rig_open_settled(&rig, site);

@@ -163,6 +163,19 @@ START_TEST(a_monitor_is_watched_at_each_refresh)
 }
 END_TEST
 
+START_TEST(a_terminal_that_cannot_be_probed_stays_unverified)
+{
+    rig_open_settled(&rig, PORT_WITH("rkd", "", "t: {model: m204sd01aa}"));
+    rig_set_dead(&rig, "t", true);
+    json_t *reply =
+        rig_call(&rig, "command", "'display':'t','name':'read_screen','args':{'number':1}");
+    ck_assert_str_eq(reply_delivery(reply, "t"), "no_ack");
+    rig_set_dead(&rig, "t", false);
+    ck_assert_str_eq(rig_show(&rig, "t", "Hello"), "sent");
+    ck_assert_str_eq(json_text_at(status_of(&rig), "displays.t.state"), "unverified");
+}
+END_TEST
+
 START_TEST(stopping_finishes_the_frame_in_flight_and_answers_the_rest)
 {
     rig_open_settled(&rig, THREE_SIGNS(""));
@@ -191,6 +204,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, unplugging_fails_what_waits_and_replugging_repaints);
     tcase_add_test(tests, a_flapping_port_logs_little_and_ends_with_the_truth);
     tcase_add_test(tests, a_monitor_is_watched_at_each_refresh);
+    tcase_add_test(tests, a_terminal_that_cannot_be_probed_stays_unverified);
     tcase_add_test(tests, stopping_finishes_the_frame_in_flight_and_answers_the_rest);
     suite_add_tcase(suite, tests);
     return suite;

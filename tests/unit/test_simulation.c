@@ -137,7 +137,8 @@ static void send_request(struct simulation *sim)
     int id = rig->last_id + 1;
 
     if (kind < 62) {
-        sim->claims[id] = CLAIM_TOKEN;
+        /* A reply for two signs waits for the slower, when the other may have moved on. */
+        sim->claims[id] = kind < 8 ? CLAIM_NOTHING : CLAIM_TOKEN;
         rig_send(rig, "show",
                  "'display':['%s','%s'],'text':'%s%s','blink':%s,'overflow':'truncate'", name,
                  kind < 8 ? signs[pick(sim, COUNT_OF(signs))].name : name, token(id),
@@ -191,7 +192,7 @@ static void cause_trouble(struct simulation *sim)
     } else if (kind < 7) {
         wire_press_key(rig_line(&sim->rig, "lcd")->wire, 0, "a", &error);
     } else {
-        wire_set_fault_rate(line->wire, pick(sim, FAULT_COUNT), pick(sim, 3) * 0.03);
+        wire_set_fault_rate(line->wire, pick(sim, FAULT_COUNT), pick(sim, 3) * 0.1);
     }
 }
 

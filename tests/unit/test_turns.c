@@ -26,7 +26,7 @@ START_TEST(higher_goes_first_and_equals_in_order)
 }
 END_TEST
 
-START_TEST(a_flood_leaves_every_fourth_turn_to_the_oldest)
+START_TEST(a_flood_leaves_every_fifth_turn_to_the_oldest)
 {
     struct turn low = {0}, high = {0};
     struct turns turns;
@@ -35,7 +35,7 @@ START_TEST(a_flood_leaves_every_fourth_turn_to_the_oldest)
     for (int i = 1; i <= 40; i++) {
         turns_add(&turns, &low, 0);
         turns_add(&turns, &high, 100);
-        ck_assert_ptr_eq(take(&turns), i % 4 == 0 ? &low : &high);
+        ck_assert_ptr_eq(take(&turns), i % 5 == 4 ? &low : &high);
     }
 }
 END_TEST
@@ -88,7 +88,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("turns");
 
     tcase_add_test(tests, higher_goes_first_and_equals_in_order);
-    tcase_add_test(tests, a_flood_leaves_every_fourth_turn_to_the_oldest);
+    tcase_add_test(tests, a_flood_leaves_every_fifth_turn_to_the_oldest);
     tcase_add_test(tests, a_counters_jumps_do_not_delay_its_alarm);
     tcase_add_loop_test(tests, nobody_starves, 0, 20);
     suite_add_tcase(suite, tests);
