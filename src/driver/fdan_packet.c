@@ -89,11 +89,10 @@ static void packet_add_empty_record(struct packet *packet)
     packet_add_record(packet, panel->channel, 1, panel->position, (const uint8_t *)"", 0);
 }
 
-/* The silence that each text byte adds after a packet. Where no ACK tells that the board has
- * finished converting the text, that time is waited out too. */
+/* The silence that each text byte adds after a packet. */
 static usec_t gap_per_text_byte_us(const struct fdan_settings *fdan)
 {
-    return is_slow(fdan) || fdan->address == FDAN_BROADCAST ? TEXT_BYTE_US : 0;
+    return is_slow(fdan) ? TEXT_BYTE_US : 0;
 }
 
 static void packet_close(struct packet *packet)

@@ -26,7 +26,7 @@ static const struct {
      "01 '01' 07 02 '3101a' 20*19 03 02 '4111' 20*10 03 02 '5101b' 20*19 03 02 '6111' 20*10 03 04",
      5},
     {"{address: 0, channels: [{channel: 1, rows: 1, position: 11}]}", NULL, NULL, "Ciao", NULL,
-     false, "01 '00' 07 02 '1111Ciao' 20*16 03 04", 5 + 20},
+     false, "01 '00' 07 02 '1111Ciao' 20*16 03 04", 5},
     {"{address: 1, channels: [{channel: 7, column: 11}, {channel: 2, columns: 10}]}", "", NULL,
      "\n         ab", NULL, true, "01 '01' 07 02 '7201b' 03 02 '2220a' 03 04", 5},
 
@@ -50,7 +50,7 @@ static const struct {
 
     /* Address 0 never confirms, so a changed row goes whole. */
     {"{address: 0}", "Output\n0000001299", NULL, "Output\n0000001300", NULL, true,
-     "01 '00' 07 02 '12110000001300' 03 04", 5 + 10},
+     "01 '00' 07 02 '12110000001300' 03 04", 5},
 
     /* Bold and flash. */
     {WIDE, "", NULL, "aBcD", "0123", true, "01 '01' 07 02 '1101a' F0 'B' F1 'c' F0 'D' F2 03 04",
