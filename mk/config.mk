@@ -63,4 +63,4 @@ uninstall-config:
 
 UNIT_TESTS += tests/unit/test_reference
 tests_unit_test_reference_LDADD = $(TEST_LDADD)
-EXTRA_DIST += tests/e2e/test_docs.py
+E2E_TESTS += tests/e2e/test_docs.py

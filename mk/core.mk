@@ -56,3 +56,6 @@ UNIT_TESTS += tests/unit/test_state
 tests_unit_test_state_LDADD = $(TEST_LDADD)
 UNIT_TESTS += tests/unit/test_simulation
 tests_unit_test_simulation_LDADD = $(TEST_LDADD)
+
+dist_man_MANS += man/signbusd.8 man/signbus-api.7
+dist_doc_DATA += docs/architecture.md docs/troubleshooting.md
