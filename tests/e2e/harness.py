@@ -290,7 +290,7 @@ class Site:
                 "--state-dir", self.state, "--device-dir", self.devices]
 
     def start_daemon(self, *arguments, prefix=(), wait=True, **options):
-        """Waits until it answers. `prefix` is a wrapper such as prlimit; see Process for options."""
+        """Waits until it answers. `prefix` is a wrapper such as prlimit; see also Process."""
         assert not self.daemon, "the daemon has been started already"
         command = [*prefix, *self.daemon_command(), *arguments]
         self.daemon = Process(command, self.daemon_log, **options)

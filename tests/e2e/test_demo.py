@@ -91,7 +91,8 @@ class OnTerminal(harness.Case):
         self.start("--socket", path, CONFIG)
         self.see("║Line 1")
         for keys, pattern in [("d", "╚ dead"), ("du", "╚ unplugged"), ("u?", "make noise"),
-                              ("?\t", "╔ queue"), ("\x1b[D\x1b[D", "╔ chart"), ("\x1b[Z", "╔ panel")]:
+                              ("?\t", "╔ queue"), ("\x1b[D\x1b[D", "╔ chart"),
+                              ("\x1b[Z", "╔ panel")]:
             self.type(keys)
             self.see(pattern)
         self.see("║Paste the command")

@@ -108,7 +108,7 @@ class Script(harness.Case):
             server.setblocking(False)
             self.assertRaises(BlockingIOError, server.accept)
         self.assertEqual(result.returncode, 0, result.stderr)
-        self.assertEqual([(path.name, path.read_bytes()) for path in real.iterdir()], [("tty", b"")])
+        self.assertEqual({path.name: path.read_bytes() for path in real.iterdir()}, {"tty": b""})
 
     def test_a_link_replaces_no_file(self):
         devices = self.directory()
