@@ -91,6 +91,8 @@ static bool load(struct script *script)
     return true;
 }
 
+/* A script that repeats is a show, which goes on whatever its audience does to the displays. So it
+ * loses its expectations here. */
 static bool check(const struct script *script)
 {
     bool is_good = true;
@@ -103,6 +105,8 @@ static bool check(const struct script *script)
             error_format(&error, "%s:%zu: %s", script->path, i + 1, error.text);
             fprintf(stderr, "%s\n", error.text);
             is_good = false;
+        } else if (script->repeats && step.verb && strcmp(step.verb->name, "expect") == 0) {
+            script->lines[i][0] = '\0';
         }
         step_release(&step);
     }

@@ -68,8 +68,8 @@ class Script(harness.Case):
                 self.assertIn("== First", result.stdout)
                 self.assertNotIn("Second", result.stdout)
 
-    def test_quit_ends_a_repeating_script(self):
-        result = self.play("say First\nquit\nsay Second\n", "--repeat")
+    def test_a_repeating_script_expects_nothing_and_ends_at_quit(self):
+        result = self.play("expect line1 Never 0\nsay First\nquit\nsay Second\n", "--repeat")
         self.assertEqual((result.returncode, result.stdout.count("== ")), (0, 1))
 
     def test_a_bad_config_is_reported_with_its_place(self):
