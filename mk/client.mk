@@ -29,3 +29,4 @@ UNIT_TESTS += tests/unit/test_ctl
 tests_unit_test_ctl_SOURCES = tests/unit/test_ctl.c \
 	src/ctl/input.c src/ctl/metrics.c src/ctl/panel.c src/ctl/print.c src/ctl/table.c
 tests_unit_test_ctl_LDADD = $(TEST_LDADD)
+E2E_TESTS += tests/e2e/test_ctl.py tests/e2e/test_ctl_live.py tests/e2e/test_ctl_usage.py

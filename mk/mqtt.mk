@@ -35,3 +35,5 @@ EXTRA_DIST += conf/mqtt.yaml
 UNIT_TESTS += tests/unit/test_mqtt
 tests_unit_test_mqtt_SOURCES = tests/unit/test_mqtt.c src/mqtt/backlog.c src/mqtt/request.c
 tests_unit_test_mqtt_LDADD = $(TEST_LDADD)
+E2E_TESTS += tests/e2e/test_mqtt.py tests/e2e/test_mqtt_security.py
+EXTRA_DIST += tests/e2e/mqtt_harness.py

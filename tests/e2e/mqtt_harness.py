@@ -1,0 +1,110 @@
+"""A Mosquitto broker on loopback, its command-line clients, and bridges, for the MQTT tests."""
+
+import itertools
+import json
+import os
+import pwd
+import shutil
+import socket
+import subprocess
+import unittest
+
+import harness
+
+MOSQUITTO = shutil.which("mosquitto", path=os.environ.get("PATH", "") + ":/usr/sbin")
+HOST = "127.0.0.1"
+
+needs_bridge = unittest.skipUnless(os.path.exists(harness.program("signbus-mqtt")),
+                                   "built without libmosquitto")
+needs_broker = unittest.skipUnless(MOSQUITTO and shutil.which("mosquitto_pub"),
+                                   "needs mosquitto and its clients")
+
+
+def tool(*command, **options):
+    return subprocess.run([str(word) for word in command], capture_output=True, check=True,
+                          timeout=harness.DEADLINE, **options)
+
+
+class Broker:
+    """`settings` are lines of mosquitto.conf; `client_options` go to its clients."""
+
+    def __init__(self, case, settings="allow_anonymous true", client_options=()):
+        self.case = case
+        self.directory = case.directory()
+        # Bound but not listening, this keeps the number from being given out during a restart.
+        holder = case.enterContext(socket.socket())
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind((HOST, 0))
+        self.port = holder.getsockname()[1]
+        self.client_options = ["-h", HOST, "-p", self.port, *client_options]
+        self.config = self.directory / "mosquitto.conf"
+        self.config.write_text(f"user {pwd.getpwuid(os.geteuid()).pw_name}\npersistence true\n"
+                               f"persistence_location {self.directory}/\n"
+                               f"listener {self.port} {HOST}\n{settings}\n")
+        self.start()
+
+    def start(self):
+        self.process = self.case.spawn(MOSQUITTO, "-c", self.config)
+        self.process.wait_for_log(" running")
+
+    def stop(self, forget=False):
+        self.process.stop()
+        if forget:
+            (self.directory / "mosquitto.db").unlink()
+
+    def publish(self, topic, payload, *options):
+        """`payload` is bytes, text, or a value to send as JSON."""
+        if not isinstance(payload, (bytes, str)):
+            payload = json.dumps(payload)
+        tool("mosquitto_pub", *self.client_options, "-q", 1, "-t", f"signbus/{topic}",
+             "-s" if payload else "-n", *options,
+             input=payload.encode() if isinstance(payload, str) else payload)
+
+    def listen(self):
+        return Listener(self)
+
+
+class Listener:
+    """mosquitto_sub on signbus/#. Topics are given without that prefix."""
+
+    serials = itertools.count()
+
+    def __init__(self, broker):
+        self.broker = broker
+        self.taken = {}
+        self.process = broker.case.spawn(shutil.which("mosquitto_sub"), *broker.client_options,
+                                         "-t", "signbus/#", "-F", "%t %x")
+        self.catch_up()
+
+    def catch_up(self):
+        """Returns once whatever the broker had taken in has arrived."""
+        topic = f"mark{next(self.serials)}"
+        harness.wait_until(lambda: self.broker.publish(topic, "x") or self.payloads(topic),
+                           self.process.log)
+
+    def payloads(self, topic):
+        start = f"signbus/{topic} "
+        return [bytes.fromhex(line[len(start):]).decode()
+                for line in self.process.log().split("\n")[:-1] if line.startswith(start)]
+
+    def take(self, topic):
+        """The next JSON payload on a topic."""
+        index = self.taken.get(topic, 0)
+        harness.wait_until(lambda: len(self.payloads(topic)) > index, f"a message on {topic}")
+        self.taken[topic] = index + 1
+        return json.loads(self.payloads(topic)[index])
+
+    def wait_for(self, topic, is_wanted):
+        """Waits until the newest payload on a topic is the given text, or passes a test."""
+        test = is_wanted if callable(is_wanted) else is_wanted.__eq__
+        harness.wait_until(lambda: any(map(test, self.payloads(topic)[-1:])),
+                           lambda: f"{is_wanted!r} on {topic}, not {self.payloads(topic)[-3:]}")
+
+
+class Case(harness.Case):
+    def bridge(self, broker, site, gateway, env=None, **keys):
+        """Starts signbus-mqtt, with more config keys."""
+        config = site.directory / "mqtt.yaml"
+        keys = {"host": HOST, "port": broker.port, "gateway": gateway, "socket": site.socket, **keys}
+        config.write_text("".join(f"{key}: {value}\n" for key, value in keys.items()))
+        return self.spawn("signbus-mqtt", "--config", config, env=env)

@@ -1,0 +1,239 @@
+"""signbus-mqtt between a real broker and real daemons: requests, and outages on either side."""
+
+import json
+import signal
+
+import harness
+import mqtt_harness
+
+SITE = """
+    ports:
+      hall:
+        device: /nonexistent/hall
+        driver: fdan
+        latency: 1s
+        displays:
+          line1:
+            address: 1
+            board: fds25
+            across: 2
+            fields:
+              count: {row: 2, column: 1, width: 6}
+      press:
+        device: /nonexistent/press
+        driver: rkd
+        displays:
+          panel: {model: m204sd01aa}
+    groups:
+      everyone: [line1]
+    """
+PING = {"name": "ping"}
+
+
+@mqtt_harness.needs_bridge
+@mqtt_harness.needs_broker
+class Case(mqtt_harness.Case):
+    def setUp(self):
+        self.broker = mqtt_harness.Broker(self)
+        self.heard = self.broker.listen()
+        self.a = self.site(SITE)
+
+    def start(self, **keys):
+        self.process = self.bridge(self.broker, self.a, "a", **keys)
+        self.heard.wait_for("a/availability", "online")
+
+    def stop(self, number=signal.SIGTERM):
+        status = self.process.stop(number)
+        self.heard.wait_for("a/availability", "offline")
+        return status
+
+    def ask(self, topic, payload, *options):
+        """Publishes for gateway a, and returns the outcome."""
+        self.broker.publish(f"a/{topic}", payload, *options)
+        return self.heard.take(f"a/{topic.split('/')[0]}/outcome")
+
+    def assert_refused(self, outcome, cause):
+        self.assertFalse(outcome["ok"], outcome)
+        self.assertIn(cause, outcome["error"])
+
+    def frames(self):
+        return self.a.wire("hall")["frames"]
+
+    def restart_without_state(self):
+        self.a.stop_daemon()
+        self.heard.wait_for("a/availability", "offline")
+        for file in self.a.state.iterdir():
+            file.unlink()
+        self.a.sim("power-cycle", "line1")
+        self.a.start_daemon()
+        self.heard.wait_for("a/availability", "online")
+
+
+class Requests(Case):
+    def test_text_fields_and_json(self):
+        self.start()
+        self.assertEqual(self.ask("line1/set", "Output\n"), {
+            "topic": "signbus/a/line1/set", "ok": True,
+            "displays": {"line1": {"delivery": "acknowledged", "attempts": 1}}})
+        self.ask("line1/count/set", "1280")
+        self.assertEqual(self.a.lines("line1"), ["Output", "1280"])
+
+        alarm = {"text": "FIRE", "key": "fire", "priority": 100, "id": 7}
+        self.assertEqual(self.ask("everyone/show", alarm)["id"], 7)
+        self.assertEqual(self.a.lines("line1"), ["FIRE", ""])
+        self.ask("everyone/clear", {"key": "fire"})
+        self.ask("line1/set", "")
+        self.assertEqual(self.a.lines("line1"), ["", "1280"])
+        self.assertEqual(self.stop(), 0)
+
+    def test_a_bad_payload_changes_nothing(self):
+        self.start()
+        self.ask("line1/set", "kept")
+        for topic, payload, cause in [
+            ("line1/set", b"caf\xe9", "not UTF-8"),
+            ("line1/set", "x" * 70000, "the limit is"),
+            ("line1/set", "\x01" * 20000, "the limit is"),
+            ("line1/show", "plain", "not JSON"),
+            ("line1/show", {"text": "x", "priority": 101}, "priority"),
+            ("panel/show", {"text": "x", "display": "line1"}, "the topic names"),
+            ("line1/cuont/set", "1", "count"),
+            ("lime1/set", "x", "line1"),
+            ("line1/command", PING, "allow_commands"),
+        ]:
+            with self.subTest(topic=topic, cause=cause):
+                self.assert_refused(self.ask(topic, payload), cause)
+        self.assertEqual(self.a.lines("line1"), ["kept", ""])
+
+    def test_the_shared_prefix_reaches_those_that_have_the_group(self):
+        b = self.site(harness.ONE_SIGN + "groups: {everyone: [line1], paint: [line1]}")
+        self.start()
+        self.bridge(self.broker, b, "b")
+        self.heard.wait_for("b/availability", "online")
+
+        self.broker.publish("all/paint/set", "Only b")
+        self.broker.publish("all/paint/show", "not JSON")
+        b.wait_for_lines("line1", ["Only b", ""])
+        self.broker.publish("all/everyone/set", "Both")
+        for gateway, site in (("a", self.a), ("b", b)):
+            self.assertTrue(self.heard.take(f"{gateway}/everyone/outcome")["ok"])
+            self.assertEqual(site.lines("line1"), ["Both", ""])
+        self.assertEqual(self.heard.payloads("a/paint/outcome"), [])
+        self.assertEqual(len(self.heard.payloads("b/paint/outcome")), 2)
+
+        self.ask("line1/set", "Only a")
+        self.assertEqual(b.lines("line1"), ["Both", ""])
+
+    def test_only_a_fresh_command_is_run(self):
+        self.a.reload(SITE.replace("latency: 1s", "latency: 1s\n        refresh: 0"))
+        self.a.settle()
+        self.start(allow_commands="yes")
+        before = self.frames()
+        self.assertTrue(self.ask("line1/command", PING)["ok"])
+        self.assert_refused(self.ask("line1/command", PING, "-r"), "never run")
+
+        self.stop()
+        self.broker.publish("a/line1/command", PING)
+        self.start(allow_commands="yes")
+        self.assert_refused(self.heard.take("a/line1/outcome"), "never run")
+        self.assertTrue(self.ask("everyone/command", PING)["ok"])
+        self.assertEqual(self.frames(), before + 2)
+
+    def test_keys_and_states(self):
+        self.start()
+        self.a.sim("press", "panel", "enter")
+        self.assertEqual(self.heard.take("a/panel/key")["key"], "enter")
+        self.assertEqual(self.broker.listen().take("a/line1/state"), {
+            "port": "hall", "rows": 2, "columns": 20, "fields": ["count"], "state": "online"})
+        self.a.sim("unplug", "hall")
+        self.heard.wait_for("a/line1/state", lambda text: json.loads(text)["state"] == "offline")
+        self.assertEqual(self.ask("line1/set", "x")["displays"]["line1"]["delivery"], "port_down")
+        self.a.sim("replug", "hall")
+        self.heard.wait_for("a/line1/state", lambda text: "reason" not in json.loads(text))
+
+    def test_reloads_bring_text_to_new_displays_and_remove_old_states(self):
+        self.broker.publish("a/gone/state", {"state": "online"}, "-r")
+        self.broker.publish("a/later/set", "Waiting", "-r")
+        self.start()
+        self.heard.wait_for("a/gone/state", "")
+        self.a.reload(SITE.replace("panel:", "later:"))
+        self.heard.wait_for("a/panel/state", "")
+        self.a.wait_for_text("later", "Waiting")
+
+
+class Outages(Case):
+    def test_retained_text_returns_after_either_restart(self):
+        self.broker.publish("a/line1/set", "Kept", "-r")
+        self.start()
+        self.a.wait_for_lines("line1", ["Kept", ""])
+        self.restart_without_state()
+        self.a.wait_for_lines("line1", ["Kept", ""])
+
+        self.broker.stop()
+        self.a.call("clear", display="line1")
+        self.broker.start()
+        self.a.wait_for_lines("line1", ["Kept", ""])
+
+    def test_a_broker_that_forgot_everything_is_told_again(self):
+        self.start()
+        self.ask("line1/set", "Kept", "-r")
+        self.broker.stop(forget=True)
+        self.broker.start()
+        self.heard = self.broker.listen()
+        self.heard.wait_for("a/availability", "online")
+        self.assertEqual(self.heard.take("a/line1/state")["state"], "online")
+        self.assertEqual(self.a.lines("line1"), ["Kept", ""])
+
+    def test_a_retained_clear_is_not_missed(self):
+        self.start(allow_commands="yes")
+        self.ask("line1/set", "Old", "-r")
+        self.ask("line1/count/set", "1", "-r")
+
+        self.a.stop_daemon()
+        self.heard.wait_for("a/availability", "offline")
+        self.broker.publish("a/line1/set", "", "-r")
+        self.assert_refused(self.ask("line1/command", PING), "not reachable")
+        self.a.start_daemon()
+        self.a.wait_for_lines("line1", ["", "1"])
+
+        self.heard.wait_for("a/availability", "online")
+        self.stop(signal.SIGKILL)
+        self.broker.publish("a/line1/count/set", "", "-r")
+        self.start()
+        self.a.wait_for_lines("line1", ["", ""])
+
+    def test_a_retained_ttl_does_not_start_again(self):
+        self.start()
+        self.assertTrue(self.ask("line1/show", {"text": "Once", "ttl": 9000}, "-r")["ok"])
+        self.ask("panel/show", {"text": "Bounded", "ttl": 9000}, "-r", "-D", "publish",
+                 "message-expiry-interval", 600)
+        self.restart_without_state()
+        self.assert_refused(self.heard.take("a/line1/outcome"), "not repeated")
+        self.assertTrue(self.heard.take("a/panel/outcome")["ok"])
+        displays = self.a.call("get")["displays"]
+        self.assertEqual(displays["line1"]["messages"], [])
+        self.assertLessEqual(displays["panel"]["messages"][0]["ttl"], 600)
+
+    def test_a_daemon_that_hangs_is_offline(self):
+        self.start(keepalive="5s")
+        self.a.daemon.signal(signal.SIGSTOP)
+        self.heard.wait_for("a/availability", "offline")
+        self.broker.publish("a/line1/set", "Later")
+        self.a.daemon.signal(signal.SIGCONT)
+        self.heard.wait_for("a/availability", "online")
+        self.a.wait_for_lines("line1", ["Later", ""])
+
+    def test_a_flood_for_an_absent_daemon_ends_with_its_newest(self):
+        self.start()
+        self.a.stop_daemon()
+        self.heard.wait_for("a/availability", "offline")
+        lines = "".join(f"{number}\n" for number in range(1, 901)).encode()
+        mqtt_harness.tool("mosquitto_pub", *self.broker.client_options, "-q", 1, "-l", "-t",
+                          "signbus/a/line1/set", input=lines)
+        self.assertEqual(self.heard.take("a/line1/outcome")["displays"]["line1"]["delivery"],
+                         "superseded")
+        self.a.start_daemon()
+        self.a.wait_for_lines("line1", ["900", ""])
+
+
+if __name__ == "__main__":
+    harness.main()
