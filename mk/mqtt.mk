@@ -17,15 +17,12 @@ dist_doc_DATA += docs/mqtt.md
 # A site's own config is neither replaced nor removed.
 installed_mqtt_config = $(DESTDIR)$(sysconfdir)/signbus/mqtt.yaml
 
-.PHONY: install-mqtt-config uninstall-mqtt-config
-install-data-local: install-mqtt-config
-install-mqtt-config:
+install-data-hook:
 	$(MKDIR_P) '$(DESTDIR)$(sysconfdir)/signbus'
 	test -e '$(installed_mqtt_config)' || test -h '$(installed_mqtt_config)' || \
 	    $(INSTALL_DATA) $(srcdir)/conf/mqtt.yaml '$(installed_mqtt_config)'
 
-uninstall-local: uninstall-mqtt-config
-uninstall-mqtt-config:
+uninstall-hook:
 	if cmp -s $(srcdir)/conf/mqtt.yaml '$(installed_mqtt_config)'; then \
 	    rm '$(installed_mqtt_config)'; \
 	fi
