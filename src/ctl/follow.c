@@ -18,7 +18,7 @@ struct follower {
     bool has_unsent; /* the parameters hold a line; a newer one replaces it */
     int open_requests;
     json_int_t last_id; /* until it is answered */
-    usec_t overdue_at;
+    usec_t overdue_at, reconnect_at;
     bool input_ended, was_accepted, refused_a_line, gave_up;
     enum exit_status status; /* of the last line */
     struct error last_remark;
@@ -56,8 +56,8 @@ static void send_line(struct follower *follower)
         return;
     }
     follower->last_id = id;
-    if (follower->open_requests++ == 0)
-        follower->overdue_at = ctl_deadline(ctl);
+    follower->open_requests++;
+    follower->overdue_at = MIN(follower->overdue_at, ctl_deadline(ctl));
 }
 
 static void on_line(void *context, const char *line, const char *fault)
@@ -123,7 +123,9 @@ static void on_lost(struct follower *follower, const char *reason)
     follower->open_requests = 0;
     /* A daemon that crashed may have forgotten the line; but one with a ttl must not be revived. */
     follower->has_unsent |= follower->last_id || (follower->was_accepted && !ctl->flags[FLAG_TTL]);
-    follower->overdue_at = TIME_NEVER;
+    follower->reconnect_at = clock_now() + MILLISECONDS(RECONNECT_MS);
+    if (!follower->input_ended)
+        follower->overdue_at = TIME_NEVER;
 }
 
 static void receive_replies(struct follower *follower)
@@ -174,9 +176,11 @@ static bool keep_connected(struct follower *follower)
             return false;
         on_lost(follower, "the daemon did not answer in time");
     }
-    if (!ctl->client)
+    if (!ctl->client && clock_now() >= follower->reconnect_at) {
         ctl->client =
             client_connect(client_socket_path(ctl->flags[FLAG_SOCKET]), TIME_SOON, &error);
+        follower->reconnect_at = clock_now() + MILLISECONDS(RECONNECT_MS);
+    }
     if (follower->input_ended && follower->overdue_at == TIME_NEVER)
         follower->overdue_at = ctl_deadline(ctl);
     return true;

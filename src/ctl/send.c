@@ -129,7 +129,7 @@ enum exit_status verb_clear(struct ctl *ctl)
 
 static bool add_argument(json_t *arguments, const char *name, const char *text, struct error *error)
 {
-    json_error_t cause;
+    json_error_t cause = {0};
     json_t *value = strcmp(name, "steps") == 0 ? json_loads(text, JSON_REJECT_DUPLICATES, &cause)
                                                : alloc_check(json_string(text));
     bool is_repeated = json_object_get(arguments, name) != NULL;

@@ -286,7 +286,7 @@ void broker_destroy(struct broker *broker)
 void broker_subscribe(struct broker *broker, const char *prefix, const char *levels, int qos,
                       bool sees_retain)
 {
-    int options = MQTT_SUB_OPT_NO_LOCAL | (sees_retain ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0);
+    int options = sees_retain ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0;
     char *filter = xasprintf("%s/%s", prefix, levels);
 
     if (broker_is_connected(broker))

@@ -138,6 +138,15 @@ class Requests(Case):
         self.assertTrue(self.ask("everyone/command", PING)["ok"])
         self.assertEqual(self.frames(), before + 2)
 
+    def test_a_restored_session_still_sees_that_a_command_is_retained(self):
+        self.start(allow_commands="yes")
+        self.broker.stop()
+        self.broker.start()
+        harness.wait_until(lambda: self.process.log().count("connected to the broker") == 2)
+        self.heard = self.broker.listen()
+        self.heard.wait_for("a/availability", "online")
+        self.assert_refused(self.ask("line1/command", PING, "-r"), "never run")
+
     def test_keys_and_states(self):
         self.start()
         self.a.sim("press", "panel", "enter")
