@@ -175,7 +175,9 @@ static json_t *identity_of(const char *name, const json_t *display)
     bool has_spare_row = member_number(display, "rows") > 1 &&
                          box_text_width(name) <= member_number(display, "columns");
 
-    return json_sprintf("%s%s%s", name, !*address ? "" : has_spare_row ? "\n" : " ", address);
+    if (strcmp(address, "none") == 0)
+        return json_string(name);
+    return json_sprintf("%s%s%s", name, has_spare_row ? "\n" : " ", address);
 }
 
 /* A call to many addresses would put one name over those of the displays that it covers. */

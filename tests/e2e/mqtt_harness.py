@@ -65,7 +65,7 @@ class Broker:
 
 
 class Listener:
-    """mosquitto_sub on signbus/#. Topics are given without that prefix."""
+    """mosquitto_sub on signbus/#, less plain text. Topics are given without that prefix."""
 
     serials = itertools.count()
 
@@ -73,7 +73,7 @@ class Listener:
         self.broker = broker
         self.taken = {}
         self.process = broker.case.spawn(shutil.which("mosquitto_sub"), *broker.client_options,
-                                         "-t", "signbus/#", "-F", "%t %x")
+                                         "-t", "signbus/#", "-T", "signbus/+/+/set", "-F", "%t %x")
         self.catch_up()
 
     def catch_up(self):

@@ -126,6 +126,8 @@ class Text(Case):
         [message] = self.messages("tiny")
         self.assertEqual((message["key"], message["priority"]), ("identify", 99))
         self.assertGreater(message["ttl"], 3000)
+        self.ctl("identify", "oven")
+        self.assertEqual(self.it.lines("chart")[:2], ["chart", ""])
 
         self.it.sim("dead", "line1", "on")
         self.ctl("clear", "both", "--all", status=1)
@@ -155,7 +157,7 @@ class Daemon(Case):
         self.it.wait_for_state("ports", "oven", "down")
         table = self.ctl("status").stdout
         self.assertRegex(table, r"\nhall +up +fdan +9600 8N1 ")
-        self.assertRegex(table, r"\noven +down .*\n  └ \w")
+        self.assertRegex(table, r"\noven +down .*\n  └ \S")
         self.assertRegex(table, r"\ntiny +online +hall +22 +1x10 +in step ")
         self.assertRegex(table, r"\nboth +line1, tiny\n")
         self.assertEqual(self.json("status")["displays"]["chart"]["state"], "offline")

@@ -130,7 +130,7 @@ class Completion(harness.Case):
     SCRIPT = """
         source "$1"; source "$2"; shift 2
         COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE="$*" COMP_POINT=${#COMP_LINE}
-        _signbusctl
+        _signbusctl "$1" "${!#}"
         printf '%s\\n' "${COMPREPLY[@]}"
         """
 
@@ -148,8 +148,9 @@ class Completion(harness.Case):
             (["comm"], ["command", "commands"]),
             (["show", "--bl"], ["--blink"]),
             (["show", "--align", "c"], ["center"]),
-            (["show", "--key", "k", "l"], ["line1", "l $(touch ran)"]),
-            (["get", "line1,l\\ "], ["line1,l $(touch ran)"]),
+            (["show", "--key", "k", "l"], ["line1", r"l\ \$\(touch\ ran\)"]),
+            (["get", "line1,l\\ "], [r"line1,l\ \$\(touch\ ran\)"]),
+            (["get", '"l'], ["line1"]),
             (["trace", ""], ["hall"]),
             (["command", "line1", "p"], ["ping"]),
             (["command", "$(touch ran)", "p"], [""]),
