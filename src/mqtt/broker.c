@@ -12,6 +12,7 @@
 #define RETRY_FIRST_US MILLISECONDS(250)
 #define RETRY_MAX_US SECONDS(10)
 #define STEADY_US SECONDS(30) /* a connection that lasts this long resets the back-off */
+#define WARNING_GAP_US SECONDS(600)
 
 /* What may await the broker's acknowledgement. Half is kept for retained messages, so that a
  * flood of outcomes cannot crowd out a display's state. */
@@ -23,6 +24,7 @@ struct connection {
     struct mosquitto *client;
     struct event *readable, *writable;
     usec_t accepted_at; /* 0 until the broker's CONNACK */
+    usec_t quiet_until; /* about congestion */
     bool has_failed, has_subscribed, is_congested, was_denied;
     struct error detail;             /* the library's first complaint, which names a TLS fault */
     uint32_t sizes[UNCONFIRMED_MAX]; /* a ring: acknowledgements come in order */
@@ -302,9 +304,11 @@ static bool has_room(struct connection *connection, bool retain)
     if (connection->sent - connection->confirmed < UNCONFIRMED_MAX / share &&
         connection->unconfirmed_bytes < UNCONFIRMED_BYTES_MAX / share)
         return true;
-    if (!connection->is_congested)
+    if (clock_now() >= connection->quiet_until) {
+        connection->quiet_until = clock_now() + WARNING_GAP_US;
         log_write(LOG_WARNING, NULL, NULL,
                   "the broker is behind: outcomes and keys are being dropped");
+    }
     connection->is_congested = true;
     return false;
 }

@@ -105,6 +105,7 @@ class Case(harness.Case):
     def bridge(self, broker, site, gateway, env=None, **keys):
         """Starts signbus-mqtt, with more config keys."""
         config = site.directory / "mqtt.yaml"
-        keys = {"host": HOST, "port": broker.port, "gateway": gateway, "socket": site.socket, **keys}
+        keys = {"host": HOST, "port": broker.port, "gateway": gateway, "socket": site.socket,
+                **keys}
         config.write_text("".join(f"{key}: {value}\n" for key, value in keys.items()))
         return self.spawn("signbus-mqtt", "--config", config, env=env)

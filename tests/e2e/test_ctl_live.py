@@ -22,7 +22,7 @@ SITE = harness.ONE_SIGN + """\
 
 class Follow(harness.Case):
     def setUp(self):
-        self.it = self.site(harness.ONE_SIGN.replace("latency: 1s", "latency: 1s\n        retries: 0"))
+        self.it = self.site(harness.ONE_SIGN.replace("fdan", "fdan\n        retries: 0"))
 
     def follow(self, *arguments):
         self.process = self.it.spawn_ctl("show", "line1", "Count", "-", "--follow", *arguments,
@@ -90,8 +90,12 @@ class Listen(harness.Case):
     def start(self, *arguments):
         """Returns once it is printing."""
         process = self.it.spawn_ctl(*arguments)
-        harness.wait_until(lambda: self.it.call("show", display="line1", text=str(next(self.numbers)))
-                           and process.log(), "some output")
+
+        def is_printing():
+            self.it.call("show", display="line1", text=str(next(self.numbers)))
+            return process.log()
+
+        harness.wait_until(is_printing, "some output")
         return process
 
     def test_events(self):
@@ -141,7 +145,8 @@ class Listen(harness.Case):
             return text.encode() in drawn.split(b"\x1b[H")[-1]
 
         self.it.call("show", display="line1", text="Hello", blink=True)
-        harness.wait_until(lambda: shows("│\x1b[0;5mHello\x1b[0m               │  │"), lambda: drawn)
+        harness.wait_until(lambda: shows("│\x1b[0;5mHello\x1b[0m               │  │"),
+                           lambda: drawn)
         self.it.sim("unplug", "hall")
         harness.wait_until(lambda: shows("line1 is offline: "), lambda: drawn)
         self.it.stop_daemon()

@@ -231,6 +231,14 @@ class Outages(Case):
         self.heard.wait_for("a/availability", "online")
         self.a.wait_for_lines("line1", ["Later", ""])
 
+    def test_a_broker_that_hangs_is_given_up_and_tried_again(self):
+        self.start(keepalive="5s")
+        self.broker.process.signal(signal.SIGSTOP)
+        self.process.wait_for_log("it does not answer")
+        self.broker.process.signal(signal.SIGCONT)
+        self.broker.publish("a/line1/set", "Later", "-r")
+        self.a.wait_for_lines("line1", ["Later", ""])
+
     def test_a_flood_for_an_absent_daemon_ends_with_its_newest(self):
         self.start()
         self.a.stop_daemon()
