@@ -97,10 +97,13 @@ class Installed(unittest.TestCase):
         print(self.guest.run("systemd-analyze security --threshold=20 signbus | tail -n 1"))
 
     def test_02_frames_and_acks_cross_the_16550(self):
+        self.configure("ports: {lobby: {device: /dev/ttyS1, driver: plasma, displays: {tv: {}}}}")
+        self.wait_for_port("lobby", "up")
+        self.assertIn("\nparenb parodd", self.guest.run("stty -F /dev/ttyS1 -a"))
         self.configure(config())
         self.wait_for_port("uart", "up")
         self.show_outside("uart_sign", "Through the 16550")
-        self.assertIn("speed 9600 baud", self.guest.run("stty -F /dev/ttyS1"))
+        self.assertRegex(self.guest.run("stty -F /dev/ttyS1 -a"), "(?s)speed 9600 .*-parenb")
 
     def test_03_only_members_of_the_group_may_show_text(self):
         self.guest.run("useradd --groups signbus member; useradd stranger")
@@ -155,21 +158,28 @@ class Installed(unittest.TestCase):
             self.show_outside("uart_sign", f"RTS {level}")
             self.assertEqual("RTS" in self.uart_signals(), rests_high, self.uart_signals())
 
+        self.configure("ports:\n" + port("usb", ADAPTER, "direction: rts, rts_after: 1ms,"))
+        self.wait_for_port("usb", "up")
+        self.show_outside("usb_sign", "RTS over USB")
+
     def test_09_the_kernels_refusal_says_what_to_try(self):
         self.addCleanup(self.configure, config())
-        self.configure(config("direction: kernel,"))
+        self.configure(config("direction: kernel,", port("spare", "/dev/ttyS2")))
+        self.wait_for_port("spare", "down", "no working hardware")
         self.wait_for_port("uart", "down", "refuses RS-485 mode")
         self.wait_for_port("uart", "down", "'direction: rts'")
 
     def test_10_a_port_without_cts_times_out_and_holds_up_no_other(self):
         self.addCleanup(self.configure, config())
-        self.configure(config("flow: rtscts,"))
-        self.wait_for_port("uart", "down", "CTS stays off")
+        self.configure("ports:\n" + port("usb", ADAPTER) +
+                       "  press: {device: /dev/ttyS1, driver: rkd, flow: rtscts,\n"
+                       "    displays: {panel: {model: m204sd01aa}}}\n")
         self.show_outside("usb_sign", "Not held up")
+        self.wait_for_port("press", "down", "CTS stays off")
 
     def test_11_ports_are_locked_and_others_locks_are_honoured(self):
         self.wait_for_port("uart", "up")
-        self.assertIn("busy", self.fails("setpriv --reuid member --groups dialout stty -F /dev/ttyS1"))
+        self.assertIn("busy", self.fails("runuser -u member -G dialout -- stty -F /dev/ttyS1"))
         self.configure("ports:\n")
         self.guest.run("systemd-run --unit holder flock /dev/ttyS1 "
                        "sh -c 'stty -F /dev/ttyS1 1200; exec sleep infinity'")
@@ -200,14 +210,25 @@ class Installed(unittest.TestCase):
         self.wait_for_port("far", "up")
         self.show("far_sign", "Over TCP")
 
-    def test_13_the_socket_starts_the_daemon(self):
+    def test_13_the_bridge_works_in_its_sandbox(self):
+        self.addCleanup(self.guest.run,
+                        "systemctl disable --now signbus-mqtt; rm /etc/signbus/mqtt.password")
+        self.guest.write("/etc/signbus/mqtt.yaml", "{host: localhost, gateway: guest, "
+                         "username: signbus, password_file: mqtt.password}")
+        self.guest.run("""
+            (umask 077; echo for-root-alone >/etc/signbus/mqtt.password)
+            systemctl enable --now signbus-mqtt
+            mosquitto_pub --retain -t signbus/guest/uart_sign/set -m 'From the broker'""")
+        self.site.wait_for_lines("uart_sign", ["From the broker", ""])
+
+    def test_14_the_socket_starts_the_daemon(self):
         self.guest.run("systemctl stop signbus.service")
         self.assertEqual((self.service("ActiveState"), self.service("Result")),
                          ("inactive", "success"))
         self.show_outside("uart_sign", "Woken", prefix="runuser -u member --")
         self.assertEqual(self.service("ActiveState"), "active")
 
-    def test_14_the_watchdog_restarts_a_stopped_daemon_and_no_other(self):
+    def test_15_the_watchdog_restarts_a_stopped_daemon_and_no_other(self):
         before = self.service("MainPID")
         time.sleep(int(self.service("WatchdogUSec").removesuffix("s")) + 5)
         self.assertEqual(self.service("MainPID"), before)
@@ -229,30 +250,30 @@ class Installed(unittest.TestCase):
         self.assertNotIn(self.service("MainPID"), (before, "0"))
         self.assertEqual(self.guest.run(f"cat {CONFIG}"), config().strip())
 
-    def test_15_a_reinstall_keeps_the_messages(self):
+    def test_16_a_reinstall_keeps_the_messages(self):
         self.check_that_all_is_kept("Reinstalled", "dpkg --install /srv/signbus_*.deb")
 
-    def test_16_removing_and_installing_keeps_them(self):
+    def test_17_removing_and_installing_keeps_them(self):
         self.check_that_all_is_kept("Removed", """
             dpkg --remove signbus-sim signbus-mqtt signbus
             test "$(systemctl is-active signbus.service)" = inactive
             dpkg --install /srv/signbus_*.deb""")
 
-    def test_17_an_upgrade_keeps_them(self):
+    def test_18_an_upgrade_keeps_them(self):
         self.check_that_all_is_kept("Upgraded", """
             dpkg-deb --raw-extract /srv/signbus_*.deb /tmp/next
             sed -i 's/^Version: .*/&+next/' /tmp/next/DEBIAN/control
             dpkg-deb --build -Znone /tmp/next /tmp/next.deb
             dpkg --install /tmp/next.deb""")
 
-    def test_18_a_purge_removes_config_and_state(self):
+    def test_19_a_purge_removes_config_and_state(self):
         self.guest.run("ls /var/lib/signbus/state*; dpkg --purge signbus-mqtt signbus")
         self.assertEqual(self.guest.run("""
             find /etc /var/lib -name '*signbus*'
             find /run -name signbus.sock
             grep -lx signbusd /proc/*/comm || true"""), "")
 
-    def test_19_autopkgtest(self):
+    def test_20_autopkgtest(self):
         print(self.guest.run("autopkgtest --summary /tmp/summary /srv/*.changes -- null "
                              ">/tmp/log 2>&1 || { tail -n 60 /tmp/log; false; }; cat /tmp/summary"))
 
