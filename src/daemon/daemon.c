@@ -119,6 +119,7 @@ static void on_terminate(UNUSED evutil_socket_t number, UNUSED short what, void 
         return;
     }
     daemon->is_stopping = true;
+    log_write(LOG_INFO, NULL, NULL, "stopping");
     service_stopping(&daemon->service);
     server_stop_accepting(daemon->server);
     api_stop(daemon->api);
