@@ -24,7 +24,9 @@ libtest_a_SOURCES += tests/support/catalogue.c tests/support/catalogue.h
 
 FUZZERS = \
 	fuzz_config \
-	fuzz_reply
+	fuzz_reply \
+	fuzz_request \
+	fuzz_state
 EXTRA_DIST += scripts/fuzz tests/fuzz
 CLEANFILES += $(FUZZERS)
 
