@@ -64,6 +64,7 @@ void commands_finish(struct bus_display *display, const struct outcome *outcome)
     struct queued_command *command = STAILQ_FIRST(&display->commands);
 
     STAILQ_REMOVE_HEAD(&display->commands, next);
+    display->command_passes = 0;
     display->bus->waiting_commands--;
     turns_leave(&display->turn);
     display->bus->events->commanded(command->request, outcome);

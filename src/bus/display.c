@@ -10,6 +10,12 @@
 
 #define PATIENCE_US SECONDS(2)
 
+/* Neither a display's text nor its commands may starve the other. Text that keeps being replaced
+ * loses its place behind newer commands only for so long, and urgent text passes a command only so
+ * often, unless it has become more urgent. */
+#define TEXT_OVERDUE_US SECONDS(1)
+#define COMMAND_PASSES_MAX 3
+
 const char *health_name(enum health health)
 {
     static const char *const names[] = {[HEALTH_UNVERIFIED] = "unverified",
@@ -47,8 +53,13 @@ static enum job choose_asked_job(const struct bus_display *display)
     if (!painter_is_asked(painter))
         return JOB_COMMAND;
 
-    bool is_older = (painter->is_active ? painter->active : painter->due).order < command->order;
-    return is_older || painter_priority(painter) > RANK_COMMAND ? JOB_PAINT : JOB_COMMAND;
+    const struct claim *claim = painter->is_active ? &painter->active : &painter->due;
+    if (claim->order < command->order || claim->asked_at < command->asked_at - TEXT_OVERDUE_US)
+        return JOB_PAINT;
+
+    bool may_pass = painter->is_active || display->command_passes < COMMAND_PASSES_MAX ||
+                    painter->due.priority > painter->active.priority;
+    return may_pass && painter_priority(painter) > RANK_COMMAND ? JOB_PAINT : JOB_COMMAND;
 }
 
 static enum job choose_job(const struct bus_display *display)

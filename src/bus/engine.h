@@ -70,6 +70,7 @@ struct bus_display {
     struct painter painter;
     STAILQ_HEAD(, queued_command) commands;
     uint64_t next_order;
+    int command_passes; /* paintings that have begun while the first command waited */
     bool setup_is_due, probe_is_due;
     struct tries chore_tries; /* of the setup or probe frame */
 

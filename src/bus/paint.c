@@ -187,8 +187,10 @@ bool painter_build(struct bus_display *display, struct frame *frame)
 
     if (is_overtaken(painter))
         abandon(display);
-    if (!painter->is_active)
+    if (!painter->is_active) {
+        display->command_passes += !STAILQ_EMPTY(&display->commands);
         begin(painter);
+    }
     if (screen_equal(&painter->known, &painter->target)) {
         complete(display);
         return false;

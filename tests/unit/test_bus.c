@@ -290,6 +290,35 @@ START_TEST(scan_finds_those_that_answer)
 }
 END_TEST
 
+START_TEST(urgent_text_does_not_starve_the_same_displays_commands)
+{
+    open_site(ONE_SIGN(""));
+    int ping = 0;
+
+    for (int i = 0; i < 1000; i++) {
+        rig_send(&rig, "show", "'display':'a','text':'%d','priority':60,'wait':false", i);
+        if (i == 10)
+            ping = rig_send(&rig, "command", "'display':'a','name':'ping'");
+        rig_advance(&rig, MILLISECONDS(1));
+    }
+    assert_outcome(rig_reply(&rig, ping), "a", "acknowledged", 1);
+}
+END_TEST
+
+START_TEST(commands_do_not_starve_the_same_displays_text)
+{
+    open_site(ONE_SIGN(""));
+    for (int i = 0; i < 5; i++)
+        rig_send(&rig, "command", "'display':'a','name':'ping'");
+    for (int i = 0; i < 250; i++) {
+        rig_send(&rig, "command", "'display':'a','name':'ping'");
+        rig_send(&rig, "show", "'display':'a','text':'%d'", i);
+        rig_advance(&rig, MILLISECONDS(10));
+    }
+    ck_assert_str_ne(rig_row(&rig, "a", 0), "");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("bus");
@@ -314,6 +343,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_beep_is_never_repeated);
     tcase_add_test(tests, warm_up_holds_one_monitor_and_keeps_its_order);
     tcase_add_test(tests, scan_finds_those_that_answer);
+    tcase_add_test(tests, urgent_text_does_not_starve_the_same_displays_commands);
+    tcase_add_test(tests, commands_do_not_starve_the_same_displays_text);
     suite_add_tcase(suite, tests);
     return suite;
 }
