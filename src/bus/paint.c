@@ -118,6 +118,24 @@ static void overwrite_others(struct bus_display *display, bool gives_back)
     }
 }
 
+/* Whether another address that reaches the same glass has work waiting. */
+static bool has_rival(const struct bus_display *display)
+{
+    const struct bus_display *other;
+
+    TAILQ_FOREACH (other, &display->bus->calls, among_calls) {
+        if (other->turn.queue && display_reaches(other, display))
+            return true;
+    }
+    if (!display->traits->is_call)
+        return false;
+    TAILQ_FOREACH (other, &display->bus->displays, on_bus) {
+        if (other->turn.queue && display_reaches(display, other))
+            return true;
+    }
+    return false;
+}
+
 void painter_overwritten(struct bus_display *display, uint64_t order)
 {
     struct painter *painter = &display->painter;
@@ -258,7 +276,7 @@ void bus_show(struct bus_display *display, const struct screen *screen, int prio
     struct bus *bus = display->bus;
     struct claim claim = {version, ++display->next_order, priority,
                           priority == TURN_SPARE ? TIME_NEVER : timers_now(bus->timers)};
-    bool is_next = STAILQ_EMPTY(&display->commands);
+    bool is_next = STAILQ_EMPTY(&display->commands) && !has_rival(display);
 
     assert(screen->rows > 0 && version > 0);
     screen_copy(&painter->wanted, screen);

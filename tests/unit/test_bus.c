@@ -319,6 +319,19 @@ START_TEST(commands_do_not_starve_the_same_displays_text)
 }
 END_TEST
 
+START_TEST(text_shown_again_behind_a_waiting_call_is_written_again)
+{
+    const char *first = _i ? "all" : "x", *second = _i ? "x" : "all";
+
+    open_site(PORT_WITH("mda485", "", MDA("x", "0x51") MDA("all", "5?")));
+    rig_show(&rig, first, "last");
+    rig_send(&rig, "show", "'display':'%s','text':'between'", second);
+    ck_assert_str_eq(rig_show(&rig, first, "last"), "sent");
+    rig_advance(&rig, SECONDS(1));
+    ck_assert_str_eq(rig_row(&rig, "x", 0), "last");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("bus");
@@ -345,6 +358,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, scan_finds_those_that_answer);
     tcase_add_test(tests, urgent_text_does_not_starve_the_same_displays_commands);
     tcase_add_test(tests, commands_do_not_starve_the_same_displays_text);
+    tcase_add_loop_test(tests, text_shown_again_behind_a_waiting_call_is_written_again, 0, 2);
     suite_add_tcase(suite, tests);
     return suite;
 }
