@@ -130,13 +130,18 @@ static void clear(struct call *call, const struct targets *targets, const char *
                   const char *key, bool wait)
 {
     struct tally *tally = tally_create(call, targets, field, key);
-    bool must_save = false;
+    bool must_save = false, may_come_back = false;
 
-    for (size_t i = 0; i < targets->count; i++)
-        must_save |= display_clear(targets->displays[i], tally->field, tally->key,
-                                   tally_waiter(tally, i, wait));
-    if (must_save)
-        tally_await_saving(tally, true);
+    for (size_t i = 0; i < targets->count; i++) {
+        struct display *display = targets->displays[i];
+
+        must_save |= display_clear(display, tally->field, tally->key, tally_waiter(tally, i, wait));
+
+        /* The disk may still hold a durable message in place of the one that is cleared. */
+        may_come_back |= call->api->gateway->saver.saved < display->durable_replaced;
+    }
+    if (must_save || may_come_back)
+        tally_await_saving(tally, must_save);
     tally_close(tally, wait);
 }
 

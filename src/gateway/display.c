@@ -147,11 +147,14 @@ void display_show(struct display *display, const char *field, const char *key,
     struct gateway *gateway = gateway_of(display);
     const struct message_spec *spec = message_spec(message);
     int priority = spec->priority;
+    const struct message *old = board_find(display->board, field, key);
     struct warnings of_screen = {0};
 
+    saver_touch(&gateway->saver);
+    if (old && message_spec(old)->durable)
+        display->durable_replaced = gateway->saver.changes;
     overrule_replaced(display, spec);
     board_put(display->board, message, timers_now(gateway->host.timers));
-    saver_touch(&gateway->saver);
 
     /* Rendering removes the message if its time is up already. */
     struct board_view view = render(display, &of_screen);

@@ -47,8 +47,9 @@ struct display {
     char *setup;          /* in hex, the last setup frame that it got; or NULL */
     enum health reported; /* to the observer */
     bool is_logged_offline;
-    uint64_t durable_cleared; /* the saver's count of changes when a durable message last was */
-    uint64_t mark;            /* for callers that must visit each display once */
+    uint64_t durable_cleared;  /* the saver's count of changes when a durable message last was */
+    uint64_t durable_replaced; /* likewise */
+    uint64_t mark;             /* for callers that must visit each display once */
 };
 
 /* `display` is NULL for what concerns a whole port. */

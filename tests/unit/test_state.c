@@ -251,6 +251,17 @@ START_TEST(messages_without_a_place_are_kept_for_a_week)
 }
 END_TEST
 
+START_TEST(a_clear_waits_until_the_durable_message_before_has_left_the_disk)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'a','text':'old','durable':true");
+    rig_send(&rig, "show", "'display':'a','text':'new'");
+    rig_call(&rig, "clear", "'display':'a','wait':false");
+    rig_restart(&rig, false, 0);
+    ck_assert_uint_eq(json_array_size(messages_of("a")), 0);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("state");
@@ -269,6 +280,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_reload_leaves_alone_what_it_does_not_change);
     tcase_add_test(tests, a_bad_config_changes_nothing);
     tcase_add_loop_test(tests, messages_without_a_place_are_kept_for_a_week, 0, 2);
+    tcase_add_test(tests, a_clear_waits_until_the_durable_message_before_has_left_the_disk);
     suite_add_tcase(suite, tests);
     return suite;
 }
