@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -12,6 +13,10 @@
 #include "base/log.h"
 
 #define CLIENTS_MAX 256
+
+/* The highest descriptors are kept from clients, for ports, the config and the saved state. */
+#define DESCRIPTORS_KEPT 8
+
 #define READ_SIZE (16 * 1024)
 
 /* How long an evicted client has to read why. */
@@ -173,6 +178,16 @@ static void connection_open(struct server *server, int fd)
 
 /* Accepting */
 
+static const char no_descriptors[] =
+    "the daemon has run out of file descriptors; close some clients";
+
+static bool is_kept_from_clients(int fd)
+{
+    struct rlimit limit;
+
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 && (rlim_t)fd + DESCRIPTORS_KEPT >= limit.rlim_cur;
+}
+
 static void refuse(struct server *server, int fd, const char *reason)
 {
     usec_t now = timers_now(loop_timers(server->loop));
@@ -205,7 +220,7 @@ static void accept_without_descriptors(struct server *server)
 
     int fd = accept_client(server);
     if (fd >= 0) {
-        refuse(server, fd, "the daemon has run out of file descriptors; close some clients");
+        refuse(server, fd, no_descriptors);
     } else {
         event_del(server->acceptable);
         timer_set_after(&server->pause, ACCEPT_PAUSE_US);
@@ -218,7 +233,9 @@ static void on_acceptable(UNUSED evutil_socket_t listen_fd, UNUSED short what, v
     struct server *server = context;
     int fd = accept_client(server);
 
-    if (fd >= 0 && server->count < CLIENTS_MAX)
+    if (fd >= 0 && is_kept_from_clients(fd))
+        refuse(server, fd, no_descriptors);
+    else if (fd >= 0 && server->count < CLIENTS_MAX)
         connection_open(server, fd);
     else if (fd >= 0)
         refuse(server, fd, "the daemon has 256 clients, which is the limit; close some");
