@@ -7,8 +7,9 @@
 
 #define PARAMETERS_MAX 15
 
-/* A batch is parsed again each time that it goes on, so it gets longer turns than single lines. */
-#define BATCH_EXTRA_US MILLISECONDS(5)
+/* A batch is parsed again each time that it goes on, so it gets longer turns than single lines, and
+ * they start after that: on a slow machine the parsing alone could use one up. */
+#define BATCH_TURN_US MILLISECONDS(5)
 
 static const struct method {
     const char *name;
@@ -216,8 +217,10 @@ void call_drop_batch(struct session *session)
     session->batch = NULL;
 }
 
-static bool start_batch(struct session *session, const json_t *requests, usec_t deadline)
+static bool start_batch(struct session *session, const json_t *requests)
 {
+    usec_t deadline = timers_now(session->api->timers) + BATCH_TURN_US;
+
     if (!session->batch) {
         session->batch = xcalloc(1, sizeof(*session->batch));
         session->batch->open = 1;
@@ -241,7 +244,7 @@ static bool is_blank(const char *line, size_t length)
     return length == 0;
 }
 
-bool call_start_line(struct session *session, const char *line, size_t length, usec_t deadline)
+bool call_start_line(struct session *session, const char *line, size_t length)
 {
     static const char byte_order_mark[] = "\uFEFF";
     json_error_t cause;
@@ -261,7 +264,7 @@ bool call_start_line(struct session *session, const char *line, size_t length, u
         error_format(&error, "the line is not JSON: %s, at byte %d", cause.text, cause.position);
         call_fail(call_create(session, json_null()), RPC_PARSE_ERROR, error.text, NULL);
     } else if (json_array_size(parsed) > 0) {
-        is_done = start_batch(session, parsed, deadline + BATCH_EXTRA_US);
+        is_done = start_batch(session, parsed);
     } else {
         start_request(session, parsed);
     }

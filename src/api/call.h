@@ -89,8 +89,8 @@ void session_call_ended(struct session *session, size_t weight);
 bool session_may_start(const struct session *session);
 
 /* call.c: starts the requests of a line. Returns false if it must be called again with that line,
- * because a batch has run until `deadline` or may not go on. */
-bool call_start_line(struct session *session, const char *line, size_t length, usec_t deadline);
+ * because a batch has had its turn or may not go on. */
+bool call_start_line(struct session *session, const char *line, size_t length);
 
 /* Lets go of a batch that will not be started any further. */
 void call_drop_batch(struct session *session);

@@ -153,7 +153,7 @@ static void refuse_long_line(struct session *session)
 }
 
 /* Returns false if there is no whole line, or if it could not be finished. */
-static bool take_line(struct session *session, usec_t deadline)
+static bool take_line(struct session *session)
 {
     const char *line = buffer_text(&session->input) + session->input_used;
     size_t left = session->input.length - session->input_used;
@@ -166,8 +166,7 @@ static bool take_line(struct session *session, usec_t deadline)
     }
     if (session->is_skipping)
         session->is_skipping = !end;
-    else if ((!end && !session->has_input_ended) ||
-             !call_start_line(session, line, length, deadline))
+    else if ((!end && !session->has_input_ended) || !call_start_line(session, line, length))
         return false;
     session->input_used += length + (end != NULL);
     return true;
@@ -187,7 +186,7 @@ static void run_input(void *context)
     const struct timers *timers = session->api->timers;
     usec_t deadline = timers_now(timers) + SLICE_US;
 
-    while (has_line(session) && session_may_start(session) && take_line(session, deadline) &&
+    while (has_line(session) && session_may_start(session) && take_line(session) &&
            timers_now(timers) < deadline)
         continue;
 

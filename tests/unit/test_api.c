@@ -288,6 +288,32 @@ START_TEST(subscribers_get_only_what_they_asked_for)
 }
 END_TEST
 
+/* Each allocation takes time, so that a long line is slow to parse. */
+static void *allocate_slowly(size_t size)
+{
+    rig.clock.now += 2;
+    return xmalloc(size);
+}
+
+START_TEST(a_long_batch_is_not_parsed_again_for_each_request)
+{
+    struct buffer line = {0};
+    int turns = 0;
+
+    rig_open_settled(&rig, site);
+    for (int i = 0; i < 1000; i++)
+        buffer_printf(&line, "%c{\"jsonrpc\":\"2.0\",\"method\":\"none\"}", i ? ',' : '[');
+    buffer_add_text(&line, "]\n");
+    json_set_alloc_funcs(allocate_slowly, free);
+    session_feed(rig.session, line.data, line.length);
+    for (; !session_wants_input(rig.session); turns++)
+        ck_assert(fake_clock_step(&rig.clock, TIME_NEVER));
+    json_set_alloc_funcs(malloc, free);
+    ck_assert_int_lt(turns, 10);
+    buffer_release(&line);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("api");
@@ -307,6 +333,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_client_that_never_reads_is_told_why_it_is_dropped);
     tcase_add_test(tests, a_client_with_many_open_calls_is_held_back_and_loses_none);
     tcase_add_test(tests, subscribers_get_only_what_they_asked_for);
+    tcase_add_test(tests, a_long_batch_is_not_parsed_again_for_each_request);
     suite_add_tcase(suite, tests);
     return suite;
 }
