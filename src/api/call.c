@@ -84,7 +84,7 @@ static void batch_leave(struct session *session, struct batch *batch)
     if (batch->replies.length > 0) {
         session_unhold(session, batch->replies.length);
         buffer_add_text(&batch->replies, "]");
-        session_write(session, batch->replies.data, batch->replies.length);
+        session_write_buffer(session, &batch->replies);
     }
     buffer_release(&batch->replies);
     free(batch);
@@ -103,7 +103,7 @@ void call_end_result(struct call *call, struct buffer *reply)
     if (call->id && call->batch)
         batch_add(session, call->batch, reply);
     else if (call->id)
-        session_write(session, reply->data, reply->length);
+        session_write_buffer(session, reply);
     buffer_release(reply);
 
     if (call->batch)

@@ -75,6 +75,9 @@ struct call {
 /* session.c: adds a whole line, without its newline. */
 void session_write(struct session *session, const char *text, size_t length);
 
+/* The same without a second copy, if that can be helped. It releases the buffer. */
+void session_write_buffer(struct session *session, struct buffer *line);
+
 /* Counts bytes that are held for the session's client, and returns false if it has been evicted for
  * them or no longer listens. */
 bool session_hold(struct session *session, size_t length);

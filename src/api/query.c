@@ -65,41 +65,54 @@ static json_t *describe_health(const struct bus_display_status *status)
                      "in_step", status->in_step);
 }
 
-static json_t *describe_contents(const struct display *display)
+/* A tree takes many times the memory of its text, so each part of a long reply is let go at once.
+ */
+static void add_value(struct buffer *out, json_t *value)
+{
+    call_dump(out, value);
+    json_decref(value);
+}
+
+/* The same for an object that more members will follow. */
+static void add_open_object(struct buffer *out, json_t *object)
+{
+    add_value(out, object);
+    out->data[out->length - 1] = ',';
+}
+
+static void describe_contents(struct buffer *out, const struct display *display)
 {
     struct bus_display_status status = bus_display_status(display->on_bus);
     usec_t now = timers_now(display->port->gateway->host.timers);
-    json_t *object = describe_health(&status), *messages = json_array();
+    json_t *object = describe_health(&status);
 
     query_add_screen(object, display);
-    for (size_t i = 0; display->board && i < board_count(display->board); i++)
-        json_array_append_new(messages, describe_message(board_message(display->board, i), now));
-    json_object_set_new(object, "messages", messages);
-    return object;
+    add_open_object(out, object);
+    buffer_add_text(out, "\"messages\":[");
+    for (size_t i = 0; display->board && i < board_count(display->board); i++) {
+        buffer_add_text(out, i > 0 ? "," : "");
+        add_value(out, describe_message(board_message(display->board, i), now));
+    }
+    buffer_add_text(out, "]}");
 }
 
-static json_t *describe_commands(const struct display *display)
+static void describe_commands(struct buffer *out, const struct display *display)
 {
-    return json_pack("{so}", "commands",
-                     command_list(display->port->site->driver, display->site->settings));
+    add_value(out, json_pack("{so}", "commands",
+                             command_list(display->port->site->driver, display->site->settings)));
 }
 
-typedef json_t *describe_fn(const struct display *display);
+typedef void describe_fn(struct buffer *out, const struct display *display);
 
-/* One display at a time is held as a tree, which takes many times the memory of its text. */
 static void add_displays(struct buffer *out, struct display *const *displays, size_t count,
                          describe_fn *describe)
 {
     buffer_add_text(out, "\"displays\":{");
     for (size_t i = 0; i < count; i++) {
-        json_t *name = json_string(displays[i]->site->name), *value = describe(displays[i]);
-
         buffer_add_text(out, i > 0 ? "," : "");
-        call_dump(out, name);
+        add_value(out, json_string(displays[i]->site->name));
         buffer_add_text(out, ":");
-        call_dump(out, value);
-        json_decref(name);
-        json_decref(value);
+        describe(out, displays[i]);
     }
     buffer_add_text(out, "}");
 }
@@ -188,7 +201,7 @@ static json_t *describe_port(const struct port *port)
         "delivery_seconds", describe_histogram(status.delivery));
 }
 
-static json_t *describe_display(const struct display *display)
+static void describe_display(struct buffer *out, const struct display *display)
 {
     const struct site_display *site = display->site;
     struct bus_display_status status = bus_display_status(display->on_bus);
@@ -203,7 +216,7 @@ static json_t *describe_display(const struct display *display)
                                              "columns", site->traits.format.columns, "messages",
                                              (json_int_t)messages, "fields", fields, "counters",
                                              describe_frames(status.frames)));
-    return object;
+    add_value(out, object);
 }
 
 static json_t *describe_groups(const struct site *site)
@@ -245,12 +258,10 @@ enum rpc_code method_status(struct call *call, UNUSED json_t *params, UNUSED str
                   buffer_text(&path), "storage", describe_storage(&gateway->saver), "ports", ports,
                   "groups", describe_groups(gateway->site));
     call_begin_result(call, &result);
-    call_dump(&result, rest);
-    result.data[result.length - 1] = ','; /* in place of its closing brace */
+    add_open_object(&result, rest);
     add_displays(&result, gateway->displays, gateway->site->display_count, describe_display);
     buffer_add_text(&result, "}");
     call_end_result(call, &result);
-    json_decref(rest);
     buffer_release(&path);
     return RPC_OK;
 }

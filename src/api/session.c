@@ -116,6 +116,21 @@ void session_write(struct session *session, const char *text, size_t length)
     notify(session);
 }
 
+void session_write_buffer(struct session *session, struct buffer *line)
+{
+    if (line->length <= OUTPUT_MAX || session->output.length > 0) {
+        session_write(session, line->data, line->length);
+    } else if (session_hold(session, line->length + 1)) {
+        session->batched_bytes -= line->length + 1;
+        buffer_release(&session->output);
+        session->output = *line;
+        *line = (struct buffer){0};
+        buffer_add(&session->output, "\n", 1);
+        notify(session);
+    }
+    buffer_release(line);
+}
+
 const char *session_output(const struct session *session, size_t *length)
 {
     *length = unsent(session);

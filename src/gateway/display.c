@@ -7,9 +7,6 @@
 #include "base/log.h"
 #include "base/text.h"
 
-/* What a span takes as JSON, which it becomes in `get` and in the saved state. */
-#define SPAN_COST 512
-
 static struct gateway *gateway_of(const struct display *display)
 {
     return display->port->gateway;
@@ -17,7 +14,10 @@ static struct gateway *gateway_of(const struct display *display)
 
 size_t message_cost(const struct message *message)
 {
-    return message_size(message) + SPAN_COST * message_spec(message)->span_count;
+    const struct message_spec *spec = message_spec(message);
+
+    return MAX(message_size(message), JSON_COST_FACTOR * spec->json_length) +
+           SPAN_COST * spec->span_count;
 }
 
 static void set_cost(struct display *display, size_t cost)

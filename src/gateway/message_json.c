@@ -101,6 +101,18 @@ bool message_check_key(const char *key, struct error *error)
            error_set(error, "'key' must have 1 to %d bytes", KEY_LENGTH_MAX);
 }
 
+/* At most this, between the quotes. */
+static size_t escaped_length(const char *text)
+{
+    size_t length = 0;
+
+    for (; *text; text++)
+        length += *text == '"' || *text == '\\' || *text == '\n' ? 2
+                  : (unsigned char)*text < ' '                   ? 6
+                                                                 : 1;
+    return length;
+}
+
 bool message_from_json(json_t *object, usec_t now, struct message_input *input, struct error *error)
 {
     struct message_spec *spec = &input->spec;
@@ -118,6 +130,9 @@ bool message_from_json(json_t *object, usec_t now, struct message_input *input, 
         return false;
     spec->align = (enum align)align;
     spec->overflow = (enum overflow)overflow;
+    spec->json_length = escaped_length(spec->key);
+    for (size_t i = 0; i < spec->span_count; i++)
+        spec->json_length += escaped_length(spec->spans[i].text);
     return message_check_key(spec->key, error);
 }
 

@@ -17,8 +17,8 @@
 
 #define FILE_NAME "state.jsonl"
 
-/* JSON may need six bytes for one of text. */
-#define FILE_SIZE_MAX (6 * (size_t)GATEWAY_MESSAGE_BYTES_MAX)
+/* A record is shorter than what its message counts. */
+#define FILE_SIZE_MAX ((size_t)GATEWAY_MESSAGE_BYTES_MAX)
 
 struct state_file {
     struct loop *loop;

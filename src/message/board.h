@@ -51,6 +51,7 @@ struct message_spec {
     enum overflow overflow;
     usec_t expires; /* monotonic, or TIME_NEVER */
     bool durable;
+    size_t json_length; /* of its key and text, for whoever keeps the accounts */
 };
 
 struct board;

@@ -1,0 +1,188 @@
+"""The limits hold, all at once, in 64 MiB of address space. Without memory the daemon would end."""
+
+import fcntl
+import resource
+import signal
+import struct
+import termios
+
+import harness
+import outside
+from harness import RpcError, wait_until
+from outside import BareSite, request
+
+CAP = 64 * 1024 * 1024
+LINE_MAX = 64 * 1024
+SIGNS = [f"sign{number}" for number in range(1, 201)]
+TERMINALS = [f"terminal{number}" for number in range(8)]
+DRAWING = [{"name": "text", "args": {"text": "0123456789" * 2}},
+           {"name": "position_pixel", "args": {"x": 0, "y": 0}}] * 128
+
+# Each takes the most memory in another form: laid out, as JSON, or as a tree of objects.
+HEAVY_MESSAGES = {
+    "letters": {"text": "word " * 13000},
+    "accents": {"text": "e" + "\u0301" * 10000},
+    "controls": {"text": "\u0001" * 10000},
+    "spans": {"spans": [{"text": "x", "blink": True}] * 2400},
+}
+
+
+def alias_bomb(leaf):
+    levels = (f"x-{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12))
+    return f"x-0: &a0 {leaf}\n{''.join(levels)}groups: {{all: *a11}}\n"
+
+
+def unread_by_daemon(client):
+    return struct.unpack("i", fcntl.ioctl(client.socket, termios.TIOCOUTQ, bytes(4)))[0]
+
+
+class Memory(harness.Case):
+    def setUp(self):
+        """Nothing answers on any port, and nothing times out, so whatever can wait does."""
+        def port(name, driver, displays):
+            device = outside.pseudo_terminal(self)[1]
+            return (f"  {name}: {{device: {device}, driver: {driver}, latency: 10s, retries: 10,"
+                    f" displays: {{{displays}}}}}\n")
+
+        signs = ", ".join(f"{name}: {{address: {name[4:]}, across: 2}}" for name in SIGNS)
+        self.config = "".join([
+            "ports:\n", port("hall", "fdan", signs),
+            *(port(name, "rkd", f"{name}: {{model: tlx-1021, mode: graphic}}") for name in TERMINALS),
+            f"groups: {{all: [{', '.join(SIGNS)}]}}\n"])
+        self.bare = BareSite(self, self.config)
+        self.start()
+        self.addCleanup(self.stop)
+
+    def start(self):
+        if outside.is_sanitized():
+            self.bare.start_daemon()
+        else:
+            self.bare.start_daemon(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS,
+                                                                         (CAP, CAP)))
+        self.client = self.bare.connect()
+
+    def stop(self):
+        """Without waiting for the frames in flight."""
+        if self.bare.daemon.is_running():
+            print(self.id(), "took", outside.process_status(self.bare.daemon)["VmPeak"])
+        self.bare.daemon.signal(signal.SIGINT)
+        self.bare.daemon.wait_for_log("stopping")
+        self.bare.stop_daemon()
+
+    def conclude(self):
+        self.assertEqual(self.client.call("status")["api"], 1)
+        if outside.is_sanitized():
+            self.skipTest("all but the cap has been tested: a sanitizer maps terabytes")
+
+    def until_refused(self, method, requests):
+        """Returns the refusal's words."""
+        with self.assertRaises(RpcError) as caught:
+            for params in requests:
+                self.client.call(method, **params, wait=False)
+        self.assertEqual(caught.exception.code, outside.LIMIT_REACHED, caught.exception)
+        return caught.exception.message
+
+    def fill_with_messages(self, message, signs=SIGNS):
+        requests = ({"display": sign, "key": str(key), **message} for sign in signs
+                    for key in range(64))
+        self.assertIn("all messages together", self.until_refused("show", requests))
+
+    def save(self):
+        self.client.call("show", display=SIGNS[0], key="0", text="Saved", durable=True, wait=False)
+
+    def count_messages(self):
+        return sum(it["messages"] for it in self.client.call("status")["displays"].values())
+
+    def read_messages(self):
+        """Each reply is whole, or says what to ask instead."""
+        for params in [{}, {"display": SIGNS[0]}]:
+            reply = self.client.reply(self.client.send("get", **params))
+            if "error" in reply:
+                self.assertEqual(reply["error"]["code"], outside.LIMIT_REACHED)
+
+    def reload_bad_configs(self):
+        for config in [alias_bomb("x"), alias_bomb("x" * 3_000_000), "#" * (4 * 1024 * 1024 + 1),
+                       f"groups: {{all: [{'x,' * 1_000_000}]}}", "groups: " + "[" * 100_000]:
+            self.bare.write_config(config)
+            self.assertEqual(self.client.error("reload").code, outside.CONFIG_REJECTED)
+
+    def reload_the_largest_config(self):
+        """It also changes every sign, whose messages must then be laid out again."""
+        config = (self.config.replace("across: 2", "across: 2, idle: New")
+                  + f"x-nodes: [{('n' * 38 + ',') * 97_000}]\n")
+        self.bare.write_config(config.ljust(4 * 1024 * 1024 - 1, "#"))
+        self.client.call("reload")
+
+    def test_every_limit_at_once(self):
+        self.fill_with_messages(HEAVY_MESSAGES["letters"])
+        count = self.count_messages()
+        self.assertIn("256 waiting", self.until_refused(
+            "command", [{"display": SIGNS[0], "name": "ping"}] * 257))
+        for terminal in TERMINALS:
+            self.until_refused(
+                "command", [{"display": terminal, "name": "draw", "args": {"steps": DRAWING}}] * 257)
+
+        clients = [self.bare.connect() for _ in range(255)]
+        for client in clients[:30]:
+            client.write(request(1, "status") * 20)
+        for client in clients[30:40]:
+            client.write(request(1, "clear", display="all", key="none") * 20)
+        for client in clients[40:]:
+            client.write(request(1, "status").strip().ljust(LINE_MAX))
+        wait_until(lambda: not any(map(unread_by_daemon, clients)))
+
+        self.save()
+        self.read_messages()
+        self.reload_bad_configs()
+        self.reload_the_largest_config()
+        self.save()
+        self.assertEqual(self.count_messages(), count)
+        for client in clients[40:]:
+            client.write(b"\n")
+            self.assertEqual(client.result(1)["api"], 1)
+        self.conclude()
+
+    def test_a_restart_at_the_message_limit(self):
+        for name, message in HEAVY_MESSAGES.items():
+            self.fill_with_messages(message)
+            count = self.count_messages()
+            self.read_messages()
+            self.stop()
+            self.start()
+            self.assertEqual(self.count_messages(), count, name)
+            self.save()
+            self.client.call("clear", display="all", all=True, wait=False)
+        self.conclude()
+
+    def test_messages_that_have_lost_their_place_do_not_pile_up(self):
+        for prefix in "abcdef":
+            self.bare.write_config(self.config.replace("sign", prefix))
+            self.client.call("reload")
+            self.fill_with_messages(HEAVY_MESSAGES["accents"],
+                                    [name.replace("sign", prefix) for name in SIGNS])
+        self.stop()
+        self.start()
+        self.assertGreater(self.count_messages(), 64)
+        self.conclude()
+
+    def test_clients_that_vanish_leave_little_behind(self):
+        scan = request("x" * 60000, "scan", port="hall")
+        batch = b"[" + (request(1, "status").strip() + b",") * 20 + request(2, "scan", port="hall")
+        for line in [batch.strip() + b"]\n"] * 80 + [scan] * 1200:
+            with harness.Connection(self.bare.socket) as client:
+                client.write(line + request(3, "subscribe", events=[]))
+                client.read()
+        self.client.call("show", display="all", text="FIRE", wait=False)
+        self.conclude()
+
+    def test_clients_that_stop_reading_keep_only_what_is_unread(self):
+        self.client.call("show", display=SIGNS[:7], text="x" * 65000, wait=False)
+        for _ in range(80):
+            client = self.bare.connect()
+            client.send("get", display=SIGNS[:7])
+            self.assertEqual(len(client.input.read(600_000)), 600_000)
+        self.conclude()
+
+
+if __name__ == "__main__":
+    harness.main()
