@@ -6,6 +6,7 @@
 #include "base/alloc.h"
 #include "base/log.h"
 #include "base/text.h"
+#include "gateway/state.h"
 
 static struct gateway *gateway_of(const struct display *display)
 {
@@ -158,6 +159,7 @@ void display_show(struct display *display, const char *field, const char *key,
 
     /* Rendering removes the message if its time is up already. */
     struct board_view view = render(display, &of_screen);
+    state_trim_shelf(gateway);
     message = board_find(display->board, field, key);
     bool is_on_view = message && message_is_on_view(message);
 
@@ -178,7 +180,7 @@ bool display_clear(struct display *display, const char *field, const char *key,
 {
     struct saver *saver = &gateway_of(display)->saver;
     uint64_t changes_before = saver->changes;
-    bool is_durable = false;
+    bool is_durable = !field && !key && state_clear_shelf(gateway_of(display), display);
     int priority = 0;
 
     for (size_t i = board_count(display->board); i-- > 0;) {

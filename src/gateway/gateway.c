@@ -57,6 +57,7 @@ void gateway_start(struct gateway *gateway)
 {
     for (size_t i = 0; i < gateway->site->display_count; i++)
         display_start(gateway->displays[i]);
+    state_trim_shelf(gateway);
 }
 
 /* The port's place in a new config, if it can stay open. */

@@ -7,7 +7,7 @@
 #include "gateway/saver.h"
 #include "gateway/site.h"
 
-/* All messages together, by message_cost(). */
+/* All messages together, by message_cost(). The shelf has whatever they leave. */
 #define GATEWAY_MESSAGE_BYTES_MAX (16 * 1024 * 1024)
 
 /* Someone who wants to know an outcome. Embedded in its owner, who keeps it until `done`. */
@@ -77,7 +77,7 @@ struct gateway {
     struct display **displays; /* as site->displays */
     struct saver saver;
     json_t *shelf; /* saved records whose display or field the config does not have */
-    size_t message_bytes;
+    size_t message_bytes, shelf_bytes;
     size_t ports_running; /* while stopping */
     const struct gateway_observer *observer;
     void *observer_context;

@@ -152,13 +152,61 @@ static bool adopt(struct gateway *gateway, json_t *record)
     return is_done;
 }
 
+/* The record and its message are two more objects like a span. */
+static size_t record_cost(const json_t *record)
+{
+    const json_t *spans = member_get(member_get(record, "message"), "spans");
+
+    return JSON_COST_FACTOR * json_dumpb(record, NULL, 0, JSON_COMPACT) +
+           SPAN_COST * (json_array_size(spans) + 2);
+}
+
 static void take_record(struct gateway *gateway, json_t *record)
 {
     const json_t *shelved = member_get(record, "shelved");
     double age = wall_seconds(gateway) - json_number_value(shelved);
 
-    if ((!shelved || age < SHELF_LIFE_DAYS * 86400.0) && !adopt(gateway, record))
+    if ((!shelved || age < SHELF_LIFE_DAYS * 86400.0) && !adopt(gateway, record)) {
         json_array_append(gateway->shelf, record);
+        gateway->shelf_bytes += record_cost(record);
+    }
+}
+
+static void drop_record(struct gateway *gateway, size_t index)
+{
+    gateway->shelf_bytes -= record_cost(json_array_get(gateway->shelf, index));
+    json_array_remove(gateway->shelf, index);
+    saver_touch(&gateway->saver);
+}
+
+void state_trim_shelf(struct gateway *gateway)
+{
+    size_t count = 0;
+
+    for (; gateway->shelf_bytes > 0 &&
+           gateway->shelf_bytes + gateway->message_bytes > GATEWAY_MESSAGE_BYTES_MAX;
+         count++)
+        drop_record(gateway, 0);
+    if (count > 0)
+        log_write(
+            LOG_WARNING, NULL, NULL,
+            "%zu of the messages that the config has no place for had to make room for others",
+            count);
+}
+
+bool state_clear_shelf(struct gateway *gateway, const struct display *display)
+{
+    bool is_durable = false;
+
+    for (size_t i = json_array_size(gateway->shelf); i-- > 0;) {
+        const json_t *record = json_array_get(gateway->shelf, i);
+
+        if (strcmp(json_string_value(member_get(record, "display")), display->site->name) == 0) {
+            is_durable |= json_is_true(member_get(member_get(record, "message"), "durable"));
+            drop_record(gateway, i);
+        }
+    }
+    return is_durable;
 }
 
 void state_shelve(struct gateway *gateway, const struct display *display)
@@ -171,6 +219,7 @@ void state_unshelve(struct gateway *gateway)
     json_t *records = gateway->shelf;
 
     gateway->shelf = json_array();
+    gateway->shelf_bytes = 0;
     for (size_t i = 0; i < json_array_size(records); i++) {
         take_record(gateway, json_array_get(records, i));
         json_array_set_new(records, i, json_null());

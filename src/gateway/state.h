@@ -19,4 +19,10 @@ void state_shelve(struct gateway *gateway, const struct display *display);
 /* Hands each record on the shelf to its display, if the config has it, and drops the outdated. */
 void state_unshelve(struct gateway *gateway);
 
+/* Drops the oldest records on the shelf, as far as the messages in force need their room. */
+void state_trim_shelf(struct gateway *gateway);
+
+/* Drops a display's records from the shelf. Returns whether one was of a durable message. */
+bool state_clear_shelf(struct gateway *gateway, const struct display *display);
+
 #endif

@@ -262,6 +262,20 @@ START_TEST(a_clear_waits_until_the_durable_message_before_has_left_the_disk)
 }
 END_TEST
 
+START_TEST(clearing_all_reaches_a_message_whose_field_is_gone)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':['a','b'],'text':'x'");
+    rig_call(&rig, "show", "'display':'a','field':'n','text':'42','durable':true");
+    reload(ONE_SIGN(""));
+    rig_call(&rig, "clear", "'display':'a','all':true,'wait':false");
+    rig_restart(&rig, false, 0);
+    reload(WITH_FIELD);
+    ck_assert_uint_eq(json_array_size(messages_of("a")), 0);
+    ck_assert_uint_eq(json_array_size(messages_of("b")), 1);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("state");
@@ -281,6 +295,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_bad_config_changes_nothing);
     tcase_add_loop_test(tests, messages_without_a_place_are_kept_for_a_week, 0, 2);
     tcase_add_test(tests, a_clear_waits_until_the_durable_message_before_has_left_the_disk);
+    tcase_add_test(tests, clearing_all_reaches_a_message_whose_field_is_gone);
     suite_add_tcase(suite, tests);
     return suite;
 }
