@@ -162,6 +162,26 @@ enum rpc_code method_clear(struct call *call, json_t *params, struct error *erro
 
 /* command */
 
+/* On all ports together. A frame takes over a kilobyte, and a drawing has many. */
+#define WAITING_FRAMES_MAX 4096
+
+static enum rpc_code check_frames(const struct gateway *gateway, const struct frame_list *lists,
+                                  size_t count, struct error *error)
+{
+    size_t frames = 0;
+
+    for (size_t i = 0; i < gateway->site->port_count; i++)
+        frames += bus_status(gateway->ports[i]->bus).waiting_frames;
+    for (size_t i = 0; i < count; i++)
+        frames += lists[i].count;
+    if (frames <= WAITING_FRAMES_MAX)
+        return RPC_OK;
+    error_format(error,
+                 "all ports together can hold %d frames of commands; wait for some to finish",
+                 WAITING_FRAMES_MAX);
+    return RPC_LIMIT_REACHED;
+}
+
 /* `added` counts the request's commands for each port. */
 static enum rpc_code draft_command(const struct display *display, const char *name,
                                    const json_t *arguments, struct frame_list *frames,
@@ -188,6 +208,8 @@ static enum rpc_code command(struct call *call, const struct targets *targets, c
 
     for (size_t i = 0; i < targets->count && code == RPC_OK; i++)
         code = draft_command(targets->displays[i], name, arguments, &lists[i], added, error);
+    if (code == RPC_OK)
+        code = check_frames(call->api->gateway, lists, targets->count, error);
     if (code == RPC_OK) {
         struct tally *tally = tally_create(call, targets, NULL, NULL);
 

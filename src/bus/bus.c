@@ -380,6 +380,7 @@ struct bus_status bus_status(const struct bus *bus)
         .reason = bus->state == BUS_UP ? NULL : bus->reason,
         .echo = bus->exchange.echo.belief,
         .waiting_commands = bus->waiting_commands,
+        .waiting_frames = bus->waiting_frames,
         .reconnections = MAX(bus->openings, 1) - 1,
         .frames = &bus->counters,
         .line = &bus->exchange.counters,

@@ -57,9 +57,9 @@ struct bus_spec {
 
 struct bus_status {
     enum bus_state state;
-    const char *reason; /* why it is not up */
-    enum echo echo;     /* ECHO_AUTO while unknown */
-    size_t waiting_commands;
+    const char *reason;                      /* why it is not up */
+    enum echo echo;                          /* ECHO_AUTO while unknown */
+    size_t waiting_commands, waiting_frames; /* the frames are those of the commands */
     uint64_t reconnections;
     const struct frame_counters *frames;
     const struct line_counters *line;

@@ -19,6 +19,7 @@ void bus_command(struct bus_display *display, struct frame_list *frames, void *r
     *frames = (struct frame_list){0};
     STAILQ_INSERT_TAIL(&display->commands, command, next);
     bus->waiting_commands++;
+    bus->waiting_frames += command->frames.count;
     if (bus->state == BUS_DOWN)
         commands_finish(display,
                         &(struct outcome){.delivery = DELIVERY_PORT_DOWN, .reason = bus->reason});
@@ -66,6 +67,7 @@ void commands_finish(struct bus_display *display, const struct outcome *outcome)
     STAILQ_REMOVE_HEAD(&display->commands, next);
     display->command_passes = 0;
     display->bus->waiting_commands--;
+    display->bus->waiting_frames -= command->frames.count;
     turns_leave(&display->turn);
     display->bus->events->commanded(command->request, outcome);
     json_decref(command->reply);

@@ -109,7 +109,7 @@ struct bus {
     struct display_list displays, calls, staged;
     struct turns live, offline;
     struct scan scan;
-    size_t waiting_commands;
+    size_t waiting_commands, waiting_frames;
 
     /* What is in flight. */
     enum job job;
