@@ -15,19 +15,21 @@ static const struct method {
     const char *name;
     method_fn *run;
     const char *parameters[PARAMETERS_MAX];
+    bool may_wait;
 } methods[] = {
     {"show",
      method_show,
      {"display", "text", "wait", "spans", "field", "key", "priority", "ttl", "align", "overflow",
-      "blink", "bold", "reverse", "durable"}},
-    {"clear", method_clear, {"display", "field", "key", "all", "wait"}},
-    {"get", method_get, {"display"}},
-    {"command", method_command, {"display", "name", "args", "wait"}},
-    {"commands", method_commands, {"display"}},
-    {"status", method_status, {NULL}},
-    {"subscribe", method_subscribe, {"events", "display", "port"}},
-    {"scan", method_scan, {"port"}},
-    {"reload", method_reload, {NULL}},
+      "blink", "bold", "reverse", "durable"},
+     true},
+    {"clear", method_clear, {"display", "field", "key", "all", "wait"}, true},
+    {"get", method_get, {"display"}, false},
+    {"command", method_command, {"display", "name", "args", "wait"}, true},
+    {"commands", method_commands, {"display"}, false},
+    {"status", method_status, {NULL}, false},
+    {"subscribe", method_subscribe, {"events", "display", "port"}, false},
+    {"scan", method_scan, {"port"}, true},
+    {"reload", method_reload, {NULL}, false},
 };
 
 /* Replies */
@@ -69,10 +71,8 @@ void call_format_refusal(struct buffer *out, enum rpc_code code, const char *mes
 
 static void batch_add(struct session *session, struct batch *batch, const struct buffer *reply)
 {
-    if (!session_hold(session, reply->length + 1)) {
-        buffer_release(&batch->replies);
+    if (!session_hold(session, reply->length + 1))
         return;
-    }
     buffer_add_text(&batch->replies, batch->replies.length == 0 ? "[" : ",");
     buffer_add(&batch->replies, reply->data, reply->length);
 }
@@ -81,6 +81,7 @@ static void batch_leave(struct session *session, struct batch *batch)
 {
     if (--batch->open > 0)
         return;
+    LIST_REMOVE(batch, among_open);
     if (batch->replies.length > 0) {
         session_unhold(session, batch->replies.length);
         buffer_add_text(&batch->replies, "]");
@@ -190,6 +191,11 @@ static enum rpc_code dispatch(struct call *call, const json_t *request, struct e
     }
     if (!member_check_names(params, methods[index].parameters, error))
         return RPC_INVALID_PARAMS;
+    if (methods[index].may_wait && api_is_overloaded(call->api) &&
+        !json_is_false(member_get(params, "wait"))) {
+        error_format(error, "too many requests are waiting; try again later, or do not wait");
+        return RPC_LIMIT_REACHED;
+    }
     return methods[index].run(call, json_is_object(params) ? params : NULL, error);
 }
 
@@ -224,6 +230,7 @@ static bool start_batch(struct session *session, const json_t *requests)
     if (!session->batch) {
         session->batch = xcalloc(1, sizeof(*session->batch));
         session->batch->open = 1;
+        LIST_INSERT_HEAD(&session->batches, session->batch, among_open);
     }
     for (;;) {
         start_request(session, json_array_get(requests, session->batch->next++));

@@ -22,6 +22,7 @@ struct subscription {
 
 /* A line that holds an array of requests, and is answered by one array. */
 struct batch {
+    LIST_ENTRY(batch) among_open;
     struct buffer replies;
     size_t next; /* the first request not yet started */
     size_t open; /* calls not yet answered, and one more until all have been started */
@@ -42,6 +43,7 @@ struct session {
 
     struct buffer output;
     size_t output_sent;
+    LIST_HEAD(, batch) batches;
     size_t batched_bytes; /* of replies that wait for the rest of their batch */
     bool is_mid_line;     /* the client has part of a reply */
     bool has_output_ended, is_evicted;
@@ -87,6 +89,9 @@ void call_weigh(struct call *call, size_t weight);
 
 /* A call has been answered. This may free the session. */
 void session_call_ended(struct session *session, size_t weight);
+
+/* Whether open calls hold so much memory that no more may wait. */
+bool api_is_overloaded(const struct api *api);
 
 /* Whether it may start a request now. */
 bool session_may_start(const struct session *session);

@@ -6,17 +6,21 @@
 
 #define OUTPUT_MAX (1024 * 1024)
 
-/* The limits on one client, times 256 clients, would be far more memory than the daemon may use. */
-#define OUTPUT_OF_ALL_MAX (12 * 1024 * 1024)
+/* The limits on one client, times 256 clients, would be far more memory than the daemon may use.
+ * This one leaves out the client with the most, which may be reading one large reply. */
+#define OUTPUT_OF_OTHERS_MAX (4 * 1024 * 1024)
 
 /* A client whose open calls hold more than this is not read until some are answered. */
 #define WEIGHT_MAX (2 * 1024 * 1024)
-#define WEIGHT_OF_ALL_MAX (8 * 1024 * 1024)
+#define WEIGHT_OF_ALL_MAX (4 * 1024 * 1024)
+
+/* Each client may still open one call, and go, and come again. Past this, that is refused. */
+#define WEIGHT_OF_OVERLOAD (8 * 1024 * 1024)
 
 /* How long one client may keep the loop from the buses and from other clients. */
 #define SLICE_US 250
 
-/* An empty buffer with more room than this gives it back. */
+/* A buffer with more room than this, and than a quarter of its contents, gives it back. */
 #define SPARE_ROOM_MAX 4096
 
 static void notify(const struct session *session)
@@ -29,8 +33,10 @@ static void compact(struct buffer *buffer, size_t *used)
 {
     buffer_drop(buffer, *used);
     *used = 0;
-    if (buffer->length == 0 && buffer->capacity > SPARE_ROOM_MAX)
-        buffer_release(buffer);
+    if (buffer->capacity - buffer->length <= MAX(SPARE_ROOM_MAX, buffer->length / 4))
+        return;
+    buffer->capacity = buffer->length + 1;
+    buffer->data = xreallocarray(buffer->data, buffer->capacity, 1);
 }
 
 /* Output */
@@ -47,6 +53,10 @@ static size_t backlog(const struct session *session)
 
 void session_end_output(struct session *session)
 {
+    struct batch *batch;
+
+    LIST_FOREACH (batch, &session->batches, among_open)
+        buffer_release(&batch->replies);
     session->api->output_bytes -= backlog(session);
     session->has_output_ended = true;
     session->output_sent = 0;
@@ -89,7 +99,8 @@ bool session_hold(struct session *session, size_t length)
 
     if (backlog(session) > OUTPUT_MAX)
         evict(session, "more than 1 MiB of replies is unread; read while you send");
-    while (api->output_bytes > OUTPUT_OF_ALL_MAX)
+    while (api->output_bytes > OUTPUT_OF_OTHERS_MAX &&
+           api->output_bytes - backlog(slowest_reader(api)) > OUTPUT_OF_OTHERS_MAX)
         evict(slowest_reader(api), "too much output is unread, and this client has the most");
     if (session->has_output_ended)
         return false;
@@ -145,11 +156,16 @@ void session_sent(struct session *session, size_t length)
         session->api->output_bytes -= length;
     session->output_sent += length;
     session->is_mid_line = session->output.data[session->output_sent - 1] != '\n';
-    if (session->output_sent >= unsent(session))
+    if (session->output_sent >= unsent(session) / 4)
         compact(&session->output, &session->output_sent);
 }
 
 /* Input */
+
+bool api_is_overloaded(const struct api *api)
+{
+    return api->weight > WEIGHT_OF_OVERLOAD;
+}
 
 bool session_may_start(const struct session *session)
 {
