@@ -8,7 +8,7 @@
 
 /* The limits on one client, times 256 clients, would be far more memory than the daemon may use.
  * This one leaves out the client with the most, which may be reading one large reply. */
-#define OUTPUT_OF_OTHERS_MAX (4 * 1024 * 1024)
+#define OUTPUT_OF_OTHERS_MAX (2 * 1024 * 1024)
 
 /* A client whose open calls hold more than this is not read until some are answered. */
 #define WEIGHT_MAX (2 * 1024 * 1024)
@@ -81,15 +81,23 @@ static void evict(struct session *session, const char *reason)
     notify(session);
 }
 
-static struct session *slowest_reader(const struct api *api)
+static struct session *slowest_reader(const struct api *api, const struct session *except)
 {
-    struct session *session, *slowest = LIST_FIRST(&api->sessions);
+    struct session *session, *slowest = NULL;
 
     LIST_FOREACH (session, &api->sessions, next) {
-        if (backlog(session) > backlog(slowest))
+        if (session != except && (!slowest || backlog(session) > backlog(slowest)))
             slowest = session;
     }
     return slowest;
+}
+
+static void evict_slow_readers(const struct api *api)
+{
+    const struct session *spared = slowest_reader(api, NULL);
+
+    while (api->output_bytes - backlog(spared) > OUTPUT_OF_OTHERS_MAX)
+        evict(slowest_reader(api, spared), "too much output is unread, much of it by this client");
 }
 
 /* What is held already counts, not what is added, so that one large reply always gets through. */
@@ -99,9 +107,8 @@ bool session_hold(struct session *session, size_t length)
 
     if (backlog(session) > OUTPUT_MAX)
         evict(session, "more than 1 MiB of replies is unread; read while you send");
-    while (api->output_bytes > OUTPUT_OF_OTHERS_MAX &&
-           api->output_bytes - backlog(slowest_reader(api)) > OUTPUT_OF_OTHERS_MAX)
-        evict(slowest_reader(api), "too much output is unread, and this client has the most");
+    if (api->output_bytes > OUTPUT_OF_OTHERS_MAX)
+        evict_slow_readers(api);
     if (session->has_output_ended)
         return false;
     api->output_bytes += length;
