@@ -163,7 +163,7 @@ enum rpc_code method_clear(struct call *call, json_t *params, struct error *erro
 /* command */
 
 /* On all ports together. A frame takes over a kilobyte, and a drawing has many. */
-#define WAITING_FRAMES_MAX 4096
+#define WAITING_FRAMES_MAX 2560
 
 static enum rpc_code check_frames(const struct gateway *gateway, const struct frame_list *lists,
                                   size_t count, struct error *error)

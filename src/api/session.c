@@ -20,7 +20,7 @@
 /* How long one client may keep the loop from the buses and from other clients. */
 #define SLICE_US 250
 
-/* A buffer with more room than this, and than a quarter of its contents, gives it back. */
+/* A buffer with more spare room than this gives it back. */
 #define SPARE_ROOM_MAX 4096
 
 static void notify(const struct session *session)
@@ -33,7 +33,7 @@ static void compact(struct buffer *buffer, size_t *used)
 {
     buffer_drop(buffer, *used);
     *used = 0;
-    if (buffer->capacity - buffer->length <= MAX(SPARE_ROOM_MAX, buffer->length / 4))
+    if (buffer->capacity - buffer->length <= SPARE_ROOM_MAX)
         return;
     buffer->capacity = buffer->length + 1;
     buffer->data = xreallocarray(buffer->data, buffer->capacity, 1);

@@ -14,6 +14,7 @@
 #define DEFAULT_CONFIG SYSCONFDIR "/signbus/signbus.yaml"
 #define DEFAULT_STATE_DIR LOCALSTATEDIR "/lib/signbus"
 #define EXIT_USAGE 2
+#define MAPPED_BLOCK_MIN (256 * 1024)
 
 static const char usage[] =
     "Usage: signbusd [OPTION]...\n"
@@ -134,6 +135,10 @@ static void prepare_process(void)
 
     /* glibc would reserve 64 MiB of address space for the thread that writes the state. */
     mallopt(M_ARENA_MAX, 1);
+
+    /* Unless this is set, glibc raises it, and a large buffer then grows by copying and leaves
+     * holes in the heap that are never given back. */
+    mallopt(M_MMAP_THRESHOLD, MAPPED_BLOCK_MIN);
 }
 
 int main(int argc, char **argv)
