@@ -23,7 +23,7 @@ HEAVY_MESSAGES = {
     "letters": {"text": "word " * 13000},
     "accents": {"text": "e" + "\u0301" * 10000},
     "controls": {"text": "\u0001" * 10000},
-    "spans": {"spans": [{"text": "x", "blink": True}] * 2400},
+    "spans": {"spans": [{"text": "x", "blink": True}] * 2000},
 }
 
 
@@ -63,8 +63,9 @@ class Memory(harness.Case):
 
     def stop(self):
         """Without waiting for the frames in flight."""
-        if self.bare.daemon.is_running():
-            print(self.id(), "took", outside.process_status(self.bare.daemon)["VmPeak"])
+        if not (self.bare.daemon and self.bare.daemon.is_running()):
+            return
+        print(self.id(), "took", outside.process_status(self.bare.daemon)["VmPeak"])
         self.bare.daemon.signal(signal.SIGINT)
         self.bare.daemon.wait_for_log("stopping")
         self.bare.stop_daemon()
@@ -109,7 +110,7 @@ class Memory(harness.Case):
     def reload_the_largest_config(self):
         """It also changes every sign, whose messages must then be laid out again."""
         config = (self.config.replace("across: 2", "across: 2, idle: New")
-                  + f"x-nodes: [{('n' * 38 + ',') * 97_000}]\n")
+                  + f"x-nodes: [{'node,' * 97_000}]\n")
         self.bare.write_config(config.ljust(4 * 1024 * 1024 - 1, "#"))
         self.client.call("reload")
 
@@ -118,9 +119,8 @@ class Memory(harness.Case):
         count = self.count_messages()
         self.assertIn("256 waiting", self.until_refused(
             "command", [{"display": SIGNS[0], "name": "ping"}] * 257))
-        for terminal in TERMINALS:
-            self.until_refused(
-                "command", [{"display": terminal, "name": "draw", "args": {"steps": DRAWING}}] * 257)
+        self.assertIn("all ports together", self.until_refused(
+            "command", [{"display": TERMINALS, "name": "draw", "args": {"steps": DRAWING}}] * 257))
 
         clients = [self.bare.connect() for _ in range(255)]
         for client in clients[:30]:
@@ -166,12 +166,18 @@ class Memory(harness.Case):
         self.conclude()
 
     def test_clients_that_vanish_leave_little_behind(self):
-        scan = request("x" * 60000, "scan", port="hall")
-        batch = b"[" + (request(1, "status").strip() + b",") * 20 + request(2, "scan", port="hall")
-        for line in [batch.strip() + b"]\n"] * 80 + [scan] * 1200:
+        self.client.call("show", display=SIGNS[:7], text="x" * 65000, wait=False)
+        batch = [request(1, "get", display=SIGNS[:7]), request(2, "scan", port="hall")]
+        for _ in range(80):
             with harness.Connection(self.bare.socket) as client:
-                client.write(line + request(3, "subscribe", events=[]))
-                client.read()
+                client.write(b"[" + b",".join(map(bytes.strip, batch)) + b"]\n")
+                client.call("subscribe", events=[])
+        for _ in range(1200):
+            with harness.Connection(self.bare.socket) as client:
+                client.write(request("x" * 60000, "scan", port="hall"))
+                while unread_by_daemon(client):
+                    self.client.call("subscribe", events=[])
+        self.assertEqual(self.client.error("scan", port="hall").code, outside.LIMIT_REACHED)
         self.client.call("show", display="all", text="FIRE", wait=False)
         self.conclude()
 
