@@ -94,8 +94,8 @@ class Clients(harness.Case):
 
     def test_a_client_that_never_reads_is_dropped(self):
         with self.connect() as client:
+            client.call("status")
             client.write(request(1, "status") * 2000)
-            wait_until(lambda: len(outside.descriptors(self.plant.daemon)) > self.descriptors)
             self.assert_all_is_well()
 
     def test_the_257th_client_is_told_why_it_is_refused(self):

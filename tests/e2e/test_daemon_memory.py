@@ -172,12 +172,14 @@ class Memory(harness.Case):
             with harness.Connection(self.bare.socket) as client:
                 client.write(b"[" + b",".join(map(bytes.strip, batch)) + b"]\n")
                 client.call("subscribe", events=[])
+        scan = request("x" * 60000, "scan", port="hall")
         for _ in range(1200):
             with harness.Connection(self.bare.socket) as client:
-                client.write(request("x" * 60000, "scan", port="hall"))
+                client.write(scan)
                 while unread_by_daemon(client):
                     self.client.call("subscribe", events=[])
-        self.assertEqual(self.client.error("scan", port="hall").code, outside.LIMIT_REACHED)
+        self.client.write(scan)
+        self.assertIn("too many requests", self.client.read()["error"]["message"])
         self.client.call("show", display="all", text="FIRE", wait=False)
         self.conclude()
 
