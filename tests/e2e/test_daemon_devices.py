@@ -129,7 +129,7 @@ class Signs(harness.Case):
         self.assertEqual([site.log().count(words) for words in ["offline", "online again"]], [1, 1])
 
     def test_one_that_lost_power_comes_back_with_the_refresh(self):
-        site = self.site(harness.ONE_SIGN.replace("latency: 1s", "latency: 1s\n        refresh: 1s"))
+        site = self.site(harness.ONE_SIGN.replace("1s", "1s\n        refresh: 1s"))
         site.call("show", display="line1", text="Hello")
         site.sim("power-cycle", "line1")
         site.wait_for_lines("line1", ["Hello", ""])

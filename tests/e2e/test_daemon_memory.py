@@ -47,7 +47,7 @@ class Memory(harness.Case):
         signs = ", ".join(f"{name}: {{address: {name[4:]}, across: 2}}" for name in SIGNS)
         self.config = "".join([
             "ports:\n", port("hall", "fdan", signs),
-            *(port(name, "rkd", f"{name}: {{model: tlx-1021, mode: graphic}}") for name in TERMINALS),
+            *(port(it, "rkd", f"{it}: {{model: tlx-1021, mode: graphic}}") for it in TERMINALS),
             f"groups: {{all: [{', '.join(SIGNS)}]}}\n"])
         self.bare = BareSite(self, self.config)
         self.start()

@@ -1,5 +1,6 @@
 """Programs share signs, and the signs are right after a restart, a kill or a bad disk."""
 
+import os
 import random
 import resource
 import threading
@@ -156,7 +157,7 @@ class Disk(harness.Case):
 
     def test_without_a_change_nothing_is_written(self):
         def stamps():
-            return [(it.st_ino, it.st_mtime_ns) for it in (self.bare.state.stat(), self.file.stat())]
+            return [(it.st_ino, it.st_mtime_ns) for it in map(os.stat, (self.bare.state, self.file))]
 
         self.bare.start_daemon()
         self.bare.restart_daemon()

@@ -23,7 +23,8 @@ class Notices(harness.Case):
     def notice(self, name, words=""):
         """Reads on to the next notice that sets this variable, with these words in it."""
         while True:
-            notice = dict(line.split("=", 1) for line in self.manager.recv(4096).decode().split("\n"))
+            lines = self.manager.recv(4096).decode().splitlines()
+            notice = dict(line.split("=", 1) for line in lines)
             if name in notice and words in notice[name]:
                 return notice
 
