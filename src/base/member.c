@@ -18,6 +18,18 @@ const char *member_text_of(const json_t *value)
     return text && strlen(text) == json_string_length(value) ? text : NULL;
 }
 
+const char *member_text(const json_t *object, const char *name)
+{
+    const char *text = json_string_value(json_object_get(object, name));
+
+    return text ? text : "";
+}
+
+double member_number(const json_t *object, const char *name)
+{
+    return json_number_value(json_object_get(object, name));
+}
+
 bool member_string(const json_t *object, const char *name, const char **value, struct error *error)
 {
     const json_t *member = member_get(object, name);

@@ -12,6 +12,10 @@ json_t *member_get(const json_t *object, const char *name);
 /* The text of a string with no NUL in it; otherwise NULL. */
 const char *member_text_of(const json_t *value);
 
+/* Unchecked, for reading what the daemon has sent: "" and 0 if there is no such member. */
+const char *member_text(const json_t *object, const char *name);
+double member_number(const json_t *object, const char *name);
+
 bool member_string(const json_t *object, const char *name, const char **value, struct error *error);
 bool member_boolean(const json_t *object, const char *name, bool *value, struct error *error);
 bool member_integer(const json_t *object, const char *name, int minimum, int maximum, int *value,

@@ -258,18 +258,6 @@ json_t *client_call(struct client *client, const char *method, json_t *params, u
     return NULL;
 }
 
-const char *member_text(const json_t *object, const char *name)
-{
-    const char *text = json_string_value(json_object_get(object, name));
-
-    return text ? text : "";
-}
-
-double member_number(const json_t *object, const char *name)
-{
-    return json_number_value(json_object_get(object, name));
-}
-
 json_t *client_refusal(int code, const char *message)
 {
     return alloc_check(json_pack("{s:{s:i, s:s}}", "error", "code", code, "message", message));

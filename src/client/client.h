@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "base/error.h"
+#include "base/member.h"
 #include "base/timers.h"
 
 struct client;
@@ -36,12 +37,6 @@ enum client_outcome client_receive(struct client *client, usec_t deadline, json_
  * message that comes first. Returns NULL if none came. Takes over `params`. */
 json_t *client_call(struct client *client, const char *method, json_t *params, usec_t deadline,
                     struct error *error);
-
-/* A string member of an object; "" if there is none. */
-const char *member_text(const json_t *object, const char *name);
-
-/* A number member of an object; 0 if there is none. */
-double member_number(const json_t *object, const char *name);
 
 /* A reply such as the daemon gives to a request that it refuses. */
 json_t *client_refusal(int code, const char *message);

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "client/box.h"
-#include "client/session.h"
+#include "client/remote.h"
 #include "ctl/events.h"
 #include "ctl/panel.h"
 #include "ctl/print.h"
@@ -25,7 +25,7 @@
 struct watcher {
     struct ctl *ctl;
     struct loop *loop;
-    struct session *session;
+    struct remote *remote;
     struct timer redraw;
     bool in_place;
     json_t *displays; /* as `get` gives them, kept up to date */
@@ -92,7 +92,7 @@ static void ask_for_displays(struct watcher *watcher)
     struct error error;
 
     watcher->get_id =
-        session_send(watcher->session, "get", json_incref(watcher->ctl->params), &error);
+        remote_send(watcher->remote, "get", json_incref(watcher->ctl->params), &error);
 }
 
 static void on_connected(void *context)
@@ -102,7 +102,7 @@ static void on_connected(void *context)
     struct error error;
 
     /* Unfiltered, since a reload may change who is in a group. */
-    session_send(watcher->session, "subscribe", params, &error);
+    remote_send(watcher->remote, "subscribe", params, &error);
     ask_for_displays(watcher);
 }
 
@@ -163,14 +163,14 @@ static void on_event(void *context, const char *event, json_t *params)
 
 static void watch(struct watcher *watcher)
 {
-    static const struct session_hooks hooks = {on_connected, on_lost, on_reply, on_event};
+    static const struct remote_hooks hooks = {on_connected, on_lost, on_reply, on_event};
     const char *path = client_socket_path(watcher->ctl->flags[FLAG_SOCKET]);
     struct event *resize = loop_watch(watcher->loop, SIGWINCH, EV_SIGNAL, on_resize, watcher);
 
     timer_init(&watcher->redraw, loop_timers(watcher->loop), on_redraw, watcher);
-    watcher->session = session_create(watcher->loop, path, &hooks, watcher);
+    watcher->remote = remote_create(watcher->loop, path, &hooks, watcher);
     loop_run(watcher->loop);
-    session_destroy(watcher->session);
+    remote_destroy(watcher->remote);
     timer_cancel(&watcher->redraw);
     event_free(resize);
     json_decref(watcher->displays);

@@ -95,8 +95,7 @@ static bool check_record(json_t *record, struct error *error)
 static void limit_expiry(const struct gateway *gateway, const json_t *record,
                          struct message_spec *spec, usec_t now)
 {
-    double left_us =
-        (json_number_value(member_get(record, "expires")) - wall_seconds(gateway)) * 1e6;
+    double left_us = (member_number(record, "expires") - wall_seconds(gateway)) * 1e6;
 
     if (spec->expires != TIME_NEVER && left_us < (double)(spec->expires - now))
         spec->expires = now + (usec_t)MAX(left_us, 0);
@@ -126,7 +125,7 @@ static bool adopt_message(struct display *display, struct message_spec *spec, us
 /* Returns whether the shelf is done with a checked record. */
 static bool adopt(struct gateway *gateway, json_t *record)
 {
-    const char *name = json_string_value(member_get(record, "display"));
+    const char *name = member_text(record, "display");
     struct display *display = gateway_find_display(gateway, name);
     json_t *message = member_get(record, "message");
     usec_t now = timers_now(gateway->host.timers);
@@ -135,7 +134,7 @@ static bool adopt(struct gateway *gateway, json_t *record)
 
     if (!message) {
         if (display && !display->setup)
-            display->setup = xstrdup(json_string_value(member_get(record, "setup")));
+            display->setup = xstrdup(member_text(record, "setup"));
         return true;
     }
     message_from_json(message, now, &input, &error);
@@ -201,7 +200,7 @@ bool state_clear_shelf(struct gateway *gateway, const struct display *display)
     for (size_t i = json_array_size(gateway->shelf); i-- > 0;) {
         const json_t *record = json_array_get(gateway->shelf, i);
 
-        if (strcmp(json_string_value(member_get(record, "display")), display->site->name) == 0) {
+        if (strcmp(member_text(record, "display"), display->site->name) == 0) {
             is_durable |= json_is_true(member_get(member_get(record, "message"), "durable"));
             drop_record(gateway, i);
         }

@@ -5,7 +5,7 @@
 
 #include "base/alloc.h"
 #include "base/log.h"
-#include "client/session.h"
+#include "client/remote.h"
 #include "mqtt/backlog.h"
 #include "mqtt/broker.h"
 #include "mqtt/dial.h"
@@ -14,7 +14,7 @@
 struct bridge {
     const struct settings *settings;
     struct broker *broker;
-    struct session *session;
+    struct remote *remote;
     struct backlog *backlog;
     struct roster roster;
     struct timer heartbeat;
@@ -93,7 +93,7 @@ static json_int_t send_request(void *context, const struct request *request, str
 
     json_t *params = request_params(request, clock_now());
     if (params)
-        return session_send(bridge->session, request->method, params, error);
+        return remote_send(bridge->remote, request->method, params, error);
     error_format(error, "its ttl ran out while it waited for the daemon");
     return 0;
 }
@@ -114,7 +114,7 @@ static void ask_for_status(struct bridge *bridge)
 {
     struct error error;
 
-    bridge->status_id = session_send(bridge->session, "status", NULL, &error);
+    bridge->status_id = remote_send(bridge->remote, "status", NULL, &error);
     timer_set_after(&bridge->heartbeat, bridge->settings->keepalive_us);
 }
 
@@ -124,7 +124,7 @@ static void on_heartbeat(void *context)
     struct bridge *bridge = context;
 
     if (bridge->status_id)
-        session_drop(bridge->session, "the daemon does not answer");
+        remote_drop(bridge->remote, "the daemon does not answer");
     else
         ask_for_status(bridge);
 }
@@ -134,8 +134,8 @@ static void on_daemon_connected(void *context)
     struct bridge *bridge = context;
     struct error error;
 
-    session_send(bridge->session, "subscribe",
-                 json_pack("{s:[s,s,s]}", "events", "key", "state", "reload"), &error);
+    remote_send(bridge->remote, "subscribe",
+                json_pack("{s:[s,s,s]}", "events", "key", "state", "reload"), &error);
     ask_for_status(bridge);
 }
 
@@ -196,13 +196,13 @@ struct bridge *bridge_create(struct loop *loop, const struct settings *settings,
 {
     static const struct broker_hooks broker_hooks = {on_broker_connected, on_publication,
                                                      on_broker_drained};
-    static const struct session_hooks session_hooks = {on_daemon_connected, on_daemon_lost,
-                                                       on_daemon_reply, on_daemon_event};
+    static const struct remote_hooks remote_hooks = {on_daemon_connected, on_daemon_lost,
+                                                     on_daemon_reply, on_daemon_event};
     static const struct backlog_hooks backlog_hooks = {send_request, publish_outcome};
     struct bridge *bridge = xmalloc(sizeof(*bridge));
 
     *bridge = (struct bridge){.settings = settings, .availability = ""};
-    bridge->session = session_create(loop, socket_path, &session_hooks, bridge);
+    bridge->remote = remote_create(loop, socket_path, &remote_hooks, bridge);
     bridge->broker = broker_create(loop, settings, &broker_hooks, bridge);
     bridge->backlog = backlog_create(&backlog_hooks, bridge);
     bridge->roster.broker = bridge->broker;
@@ -213,7 +213,7 @@ struct bridge *bridge_create(struct loop *loop, const struct settings *settings,
 void bridge_destroy(struct bridge *bridge)
 {
     timer_cancel(&bridge->heartbeat);
-    session_destroy(bridge->session);
+    remote_destroy(bridge->remote);
     backlog_destroy(bridge->backlog);
     broker_destroy(bridge->broker);
     roster_release(&bridge->roster);

@@ -5,7 +5,7 @@
 #include <sys/queue.h>
 
 #include "base/alloc.h"
-#include "client/session.h"
+#include "client/remote.h"
 
 struct request {
     json_int_t id;
@@ -16,7 +16,7 @@ struct request {
 
 struct caller {
     struct plant *plant;
-    struct session *session;
+    struct remote *remote;
     SLIST_HEAD(, request) requests;
     void (*ready)(void *context); /* NULL once called */
     void *context;
@@ -112,11 +112,11 @@ static void on_event(void *context, const char *name, json_t *params)
 struct caller *caller_create(struct plant *plant, const char *socket_path, void (*ready)(void *),
                              void *context)
 {
-    static const struct session_hooks hooks = {on_connected, on_lost, on_reply, on_event};
+    static const struct remote_hooks hooks = {on_connected, on_lost, on_reply, on_event};
     struct caller *caller = xmalloc(sizeof(*caller));
 
     *caller = (struct caller){.plant = plant, .ready = ready, .context = context};
-    caller->session = session_create(plant->loop, socket_path, &hooks, caller);
+    caller->remote = remote_create(plant->loop, socket_path, &hooks, caller);
     return caller;
 }
 
@@ -126,7 +126,7 @@ void caller_destroy(struct caller *caller)
         next = SLIST_NEXT(request, link);
         free(request);
     }
-    session_destroy(caller->session);
+    remote_destroy(caller->remote);
     free(caller);
 }
 
@@ -138,7 +138,7 @@ bool caller_send(struct caller *caller, const char *method, json_t *params, call
         return error_set(error, "this needs the simulator's own daemon: leave out --no-daemon");
     }
 
-    json_int_t id = session_send(caller->session, method, params, error);
+    json_int_t id = remote_send(caller->remote, method, params, error);
     if (!id)
         return false;
 

@@ -1,14 +1,14 @@
 /* A connection to the daemon on an event loop, made again whenever it is lost. */
-#ifndef SIGNBUS_CLIENT_SESSION_H
-#define SIGNBUS_CLIENT_SESSION_H
+#ifndef SIGNBUS_CLIENT_REMOTE_H
+#define SIGNBUS_CLIENT_REMOTE_H
 
 #include "base/loop.h"
 #include "client/client.h"
 
-struct session;
+struct remote;
 
-/* Called from the loop only. They may send, but must not destroy the session. */
-struct session_hooks {
+/* Called from the loop only. They may send, but must not destroy the remote. */
+struct remote_hooks {
     void (*connected)(void *context);
     /* Once for each outage, and if the first attempt fails. Open requests get no reply. */
     void (*lost)(void *context, const char *reason);
@@ -18,19 +18,19 @@ struct session_hooks {
     void (*event)(void *context, const char *name, json_t *params);
 };
 
-/* Makes the first attempt when the loop runs. `path` and `hooks` must outlive the session. */
-struct session *session_create(struct loop *loop, const char *path,
-                               const struct session_hooks *hooks, void *context);
-void session_destroy(struct session *session);
+/* Makes the first attempt when the loop runs. `path` and `hooks` must outlive the remote. */
+struct remote *remote_create(struct loop *loop, const char *path, const struct remote_hooks *hooks,
+                             void *context);
+void remote_destroy(struct remote *remote);
 
-bool session_is_connected(const struct session *session);
+bool remote_is_connected(const struct remote *remote);
 
 /* As client_send(); it also fails while there is no connection. */
-json_int_t session_send(struct session *session, const char *method, json_t *params,
-                        struct error *error);
+json_int_t remote_send(struct remote *remote, const char *method, json_t *params,
+                       struct error *error);
 
 /* Gives up on a daemon that has stopped answering: calls `lost`, and connects again later. Not for
  * use inside a hook. */
-void session_drop(struct session *session, const char *reason);
+void remote_drop(struct remote *remote, const char *reason);
 
 #endif
