@@ -74,6 +74,10 @@ enum rpc_code method_reload(struct call *call, UNUSED json_t *params, struct err
     const struct api *api = call->api;
     struct config_report report = {.file = api->host.config_path};
 
+    if (api->gateway->is_stopping) {
+        error_format(error, "the daemon is stopping, and reads its config at the next start");
+        return RPC_LIMIT_REACHED;
+    }
     if (api->host.reload(api->host.context, &report)) {
         const struct site *site = api->gateway->site;
 

@@ -23,11 +23,6 @@ void api_destroy(struct api *api)
     free(api);
 }
 
-void api_stop(struct api *api)
-{
-    api->is_stopping = true;
-}
-
 char *api_refusal(const char *reason)
 {
     struct buffer line = {0};

@@ -28,9 +28,6 @@ void api_destroy(struct api *api);
 /* Tells subscribers of a new config. */
 void api_announce_reload(struct api *api);
 
-/* From now on, no request is started. Those under way are still answered. */
-void api_stop(struct api *api);
-
 /* `changed` is called when the session has new output, or wants or no longer wants input. It may
  * not call the session. */
 struct session *session_open(struct api *api, void (*changed)(void *context), void *context);

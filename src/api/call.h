@@ -58,7 +58,6 @@ struct api {
     struct gateway *gateway;
     struct timers *timers;
     usec_t started_at;
-    bool is_stopping;
     LIST_HEAD(, session) sessions;
     size_t output_bytes, weight; /* of all sessions */
     size_t subscribers[EVENT_COUNT];

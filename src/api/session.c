@@ -178,7 +178,7 @@ bool session_may_start(const struct session *session)
 {
     bool is_heavy = session->weight > WEIGHT_MAX || session->api->weight > WEIGHT_OF_ALL_MAX;
 
-    return !session->api->is_stopping && !session->is_evicted && (session->calls == 0 || !is_heavy);
+    return !session->is_evicted && (session->calls == 0 || !is_heavy);
 }
 
 static void refuse_long_line(struct session *session)
@@ -238,8 +238,7 @@ static void run_input(void *context)
 
 bool session_wants_input(const struct session *session)
 {
-    return !session->has_input_ended && !session->is_evicted && !session->api->is_stopping &&
-           !has_line(session);
+    return !session->has_input_ended && !session->is_evicted && !has_line(session);
 }
 
 void session_feed(struct session *session, const char *bytes, size_t length)

@@ -122,7 +122,6 @@ static void on_terminate(UNUSED evutil_socket_t number, UNUSED short what, void 
     log_write(LOG_INFO, NULL, NULL, "stopping");
     service_stopping(&daemon->service);
     server_stop_accepting(daemon->server);
-    api_stop(daemon->api);
     timer_set_after(&daemon->stop_timeout, STOP_TIMEOUT_US);
     gateway_stop(daemon->gateway);
 }

@@ -131,6 +131,7 @@ void gateway_observe(struct gateway *gateway, const struct gateway_observer *obs
 
 void gateway_stop(struct gateway *gateway)
 {
+    gateway->is_stopping = true;
     gateway->ports_running = gateway->site->port_count;
     if (gateway->ports_running == 0)
         gateway->host.stopped(gateway->host.context);

@@ -78,6 +78,7 @@ struct gateway {
     struct saver saver;
     json_t *shelf; /* saved records whose display or field the config does not have */
     size_t message_bytes, shelf_bytes;
+    bool is_stopping;
     size_t ports_running; /* while stopping */
     const struct gateway_observer *observer;
     void *observer_context;
@@ -95,7 +96,8 @@ void gateway_start(struct gateway *gateway);
 void gateway_observe(struct gateway *gateway, const struct gateway_observer *observer,
                      void *context);
 
-/* Finishes the frames in flight and answers every waiter; then the host's `stopped` is called. */
+/* Finishes the frames in flight and answers every waiter; then the host's `stopped` is called. It
+ * may not be reloaded meanwhile. */
 void gateway_stop(struct gateway *gateway);
 
 /* NULL if there is none of that name. */

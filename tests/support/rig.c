@@ -121,7 +121,6 @@ void rig_open_settled(struct rig *rig, const char *config)
 void rig_restart(struct rig *rig, bool is_clean, usec_t downtime_us)
 {
     if (is_clean) {
-        api_stop(rig->api);
         gateway_stop(rig->gateway);
         while (!rig->has_stopped || timer_is_set(&rig->write_timer))
             fake_clock_step(&rig->clock, TIME_NEVER);

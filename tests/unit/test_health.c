@@ -183,6 +183,8 @@ START_TEST(stopping_finishes_the_frame_in_flight_and_answers_the_rest)
 
     rig_await_frames(rig_line(&rig, "p"), 1);
     gateway_stop(rig.gateway);
+    assert_contains(json_text_at(rig_call(&rig, "reload", " "), "error.message"), "stopping");
+    ck_assert_str_eq(rig_show(&rig, "c", "Too late"), "port_down");
     json_t *reply = rig_wait(&rig, id);
     ck_assert(rig.has_stopped);
     assert_outcome(reply, "a", "acknowledged", 1);
