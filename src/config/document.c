@@ -395,34 +395,45 @@ static void refuse_size(struct config_report *report)
     config_error_at(report, 1, 1, "the file is larger than %d MiB", CONFIG_SIZE_MAX >> 20);
 }
 
-struct config_document *config_parse(const char *bytes, size_t length, struct config_report *report)
+/* Releases `bytes` as soon as they are decoded, since a reload must find room beside all else. */
+static struct config_document *parse_buffer(struct buffer *bytes, struct config_report *report)
 {
     struct buffer text = {0};
     struct config_document *document = NULL;
+    bool is_decoded = source_decode(buffer_text(bytes), bytes->length, &text, report);
 
-    if (length > CONFIG_SIZE_MAX)
-        refuse_size(report);
-    else if (source_decode(bytes, length, &text, report) &&
-             check_directives(buffer_text(&text), report))
+    buffer_release(bytes);
+    if (is_decoded && check_directives(buffer_text(&text), report))
         document = build(&text, report);
     buffer_release(&text);
     return document;
 }
 
+struct config_document *config_parse(const char *bytes, size_t length, struct config_report *report)
+{
+    struct buffer copy = {0};
+
+    if (length > CONFIG_SIZE_MAX) {
+        refuse_size(report);
+        return NULL;
+    }
+    buffer_add(&copy, bytes, length);
+    return parse_buffer(&copy, report);
+}
+
 struct config_document *config_load(const char *path, struct config_report *report)
 {
     struct buffer bytes = {0};
-    struct config_document *document = NULL;
     int cause = file_read(path, CONFIG_SIZE_MAX, &bytes);
 
+    if (!cause)
+        return parse_buffer(&bytes, report);
+    buffer_release(&bytes);
     if (cause == EFBIG)
         refuse_size(report);
-    else if (cause)
-        config_error_at(report, 0, 0, "cannot read the config: %s", strerror(cause));
     else
-        document = config_parse(bytes.data, bytes.length, report);
-    buffer_release(&bytes);
-    return document;
+        config_error_at(report, 0, 0, "cannot read the config: %s", strerror(cause));
+    return NULL;
 }
 
 const struct config_node *config_root(const struct config_document *document)
