@@ -74,7 +74,11 @@ static bool adjust_terminal(int fd, const struct link_settings *settings)
     /* Dropping RTS at close would leave such a transmitter on, jamming the bus. */
     if (settings->direction == DIRECTION_RTS && settings->rts_on_send == RTS_LOW)
         terminal.c_cflag &= ~(tcflag_t)HUPCL;
-    return tcsetattr(fd, TCSANOW, &terminal) == 0;
+    /* The library puts this flag in the wrong field, so it can neither set nor clear it. */
+    tcflag_t flow = settings->line.flow == FLOW_RTSCTS ? CRTSCTS : 0;
+    terminal.c_cflag = (terminal.c_cflag & ~CRTSCTS) | flow;
+    return tcsetattr(fd, TCSANOW, &terminal) == 0 && tcgetattr(fd, &terminal) == 0 &&
+           (terminal.c_cflag & CRTSCTS) == flow;
 }
 
 /* An FTDI adapter otherwise sits on each reply for up to 16 ms. Drivers are free to refuse. */
@@ -93,23 +97,20 @@ static bool has_taken(const struct sp_port_config *config, const struct line_set
 {
     int baud = 0, data_bits = 0, stop_bits = 0;
     enum sp_parity parity = SP_PARITY_INVALID;
-    enum sp_cts cts = SP_CTS_INVALID;
 
     sp_get_config_baudrate(config, &baud);
     sp_get_config_bits(config, &data_bits);
     sp_get_config_stopbits(config, &stop_bits);
     sp_get_config_parity(config, &parity);
-    sp_get_config_cts(config, &cts);
     return abs(baud - line->baud) <= line->baud / 100 * BAUD_TOLERANCE_PERCENT &&
            data_bits == line->data_bits && stop_bits == line->stop_bits &&
-           parity == parities[line->parity] &&
-           (cts == SP_CTS_FLOW_CONTROL) == (line->flow == FLOW_RTSCTS);
+           parity == parities[line->parity];
 }
 
 static bool set_line(struct uart *uart, const struct link_settings *settings, struct error *error)
 {
     const struct line_settings *line = &settings->line;
-    bool has_flow = line->flow == FLOW_RTSCTS;
+    bool rests_low = settings->direction == DIRECTION_RTS && settings->rts_on_send == RTS_HIGH;
     struct sp_port_config *config = NULL;
     char name[LINE_NAME_SIZE];
 
@@ -120,21 +121,15 @@ static bool set_line(struct uart *uart, const struct link_settings *settings, st
     sp_set_config_parity(config, parities[line->parity]);
     sp_set_config_stopbits(config, line->stop_bits);
     sp_set_config_xon_xoff(config, SP_XONXOFF_DISABLED);
-    sp_set_config_cts(config, has_flow ? SP_CTS_FLOW_CONTROL : SP_CTS_IGNORE);
-    if (has_flow)
-        sp_set_config_rts(config, SP_RTS_FLOW_CONTROL);
-    else if (settings->direction == DIRECTION_RTS)
-        sp_set_config_rts(config, settings->rts_on_send == RTS_HIGH ? SP_RTS_OFF : SP_RTS_ON);
-    else
-        sp_set_config_rts(config, SP_RTS_ON);
 
     bool taken = adjust_terminal(uart->fd, settings) &&
                  sp_set_config(uart->port, config) == SP_OK &&
                  sp_get_config(uart->port, config) == SP_OK && has_taken(config, line);
     sp_free_config(config);
+    uart_set_rts(uart, rests_low ? RTS_LOW : RTS_HIGH);
     return taken ||
            error_set(error, "%s cannot be set to %s%s; try another adapter", settings->device,
-                     line_name(line, name), has_flow ? " with RTS/CTS" : "");
+                     line_name(line, name), line->flow == FLOW_RTSCTS ? " with RTS/CTS" : "");
 }
 
 static uint32_t whole_ms(usec_t duration_us)

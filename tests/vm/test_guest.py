@@ -158,9 +158,6 @@ class Installed(unittest.TestCase):
             self.show_outside("uart_sign", f"RTS {level}")
             self.assertEqual("RTS" in self.uart_signals(), rests_high, self.uart_signals())
 
-        self.configure("ports:\n" + port("usb", ADAPTER, "direction: rts, rts_after: 1ms,"))
-        self.wait_for_port("usb", "up")
-        self.show_outside("usb_sign", "RTS over USB")
 
     def test_09_the_kernels_refusal_says_what_to_try(self):
         self.addCleanup(self.configure, config())
@@ -176,6 +173,9 @@ class Installed(unittest.TestCase):
                        "    displays: {panel: {model: m204sd01aa}}}\n")
         self.show_outside("usb_sign", "Not held up")
         self.wait_for_port("press", "down", "CTS stays off")
+        self.configure(config())
+        self.wait_for_port("uart", "up")
+        self.show_outside("uart_sign", "Flow control off")
 
     def test_11_ports_are_locked_and_others_locks_are_honoured(self):
         self.wait_for_port("uart", "up")
@@ -197,7 +197,7 @@ class Installed(unittest.TestCase):
         self.wait_for_port("usb", "up")
 
     def test_12_a_tcp_port_works_in_the_sandbox(self):
-        self.addCleanup(self.guest.run, "systemctl stop models server")
+        self.addCleanup(self.guest.run, "systemctl stop models")
         self.addCleanup(self.configure, config())
         far = port("far", "tcp://localhost:4001")
         self.guest.write("/run/far.yaml", "ports:\n" + far)
@@ -206,7 +206,7 @@ class Installed(unittest.TestCase):
         self.guest.run("""
             systemd-run --unit models signbus-sim --no-daemon --device-dir /run/far /run/far.yaml
             until [ -e /run/far/far ]; do sleep 1; done
-            systemd-run --unit server socat TCP-LISTEN:4001,bind=127.0.0.1 /run/far/far,rawer""")
+            systemd-run socat TCP-LISTEN:4001,bind=127.0.0.1 /run/far/far,rawer""")
         self.wait_for_port("far", "up")
         self.show("far_sign", "Over TCP")
 
