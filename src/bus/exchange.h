@@ -73,20 +73,20 @@ struct exchange {
     size_t input_early; /* how many of its first bytes came too early to be the reply */
 };
 
-void exchange_init(struct exchange *exchange);
+void exchange_init(struct exchange *x);
 
 /* Drops the frame in flight and all input, and keeps the line silent for `silence_us`. No callback
  * follows until the next call. */
-void exchange_reset(struct exchange *exchange, usec_t silence_us);
+void exchange_reset(struct exchange *x, usec_t silence_us);
 
 /* Asks for `ready`, once. */
-void exchange_wake(struct exchange *exchange);
+void exchange_wake(struct exchange *x);
 
 /* Sends a frame, from inside `ready`. `ended` will follow. */
-void exchange_start(struct exchange *exchange, const struct frame *frame);
+void exchange_start(struct exchange *x, const struct frame *frame);
 
 /* The link's events. */
-void exchange_receive(struct exchange *exchange, const uint8_t *bytes, size_t length);
-void exchange_drained(struct exchange *exchange);
+void exchange_receive(struct exchange *x, const uint8_t *bytes, size_t length);
+void exchange_drained(struct exchange *x);
 
 #endif

@@ -221,7 +221,10 @@ static void calm_down(struct simulation *sim)
 #ifdef __SANITIZE_ADDRESS__
 size_t __sanitizer_get_current_allocated_bytes(void);
 #define memory_in_use __sanitizer_get_current_allocated_bytes
+#define MEMORY_SLACK (64 * 1024)
 #else
+/* glibc counts the freed blocks in its cache as in use, and that can hold 240 KiB. */
+#define MEMORY_SLACK (320 * 1024)
 static size_t memory_in_use(void)
 {
     return mallinfo2().uordblks;
@@ -275,7 +278,7 @@ START_TEST(faults_never_give_a_false_answer_or_a_wrong_sign)
            _i, requests, frames, faults, sim.failed, sim.verified, early / 1024, late / 1024);
     ck_assert_int_gt(sim.verified, requests / 50);
     ck_assert_uint_gt(faults, (unsigned)requests / 200);
-    ck_assert_uint_lt(late, early + 64 * 1024);
+    ck_assert_uint_lt(late, early + MEMORY_SLACK);
     rig_close(&sim.rig);
     free(sim.answers);
     free(sim.claims);
