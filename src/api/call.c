@@ -47,26 +47,51 @@ void call_dump(struct buffer *out, const json_t *value)
                        JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
 }
 
-static void begin_reply(struct buffer *reply, const json_t *id, const char *member)
+void call_dump_string(struct buffer *out, const char *text)
 {
-    buffer_add_text(reply, "{\"jsonrpc\":\"2.0\",\"id\":");
-    call_dump(reply, id ? id : json_null());
-    buffer_add_text(reply, member);
+    const char *at = text;
+
+    while (*at >= ' ' && *at <= '~' && *at != '"' && *at != '\\')
+        at++;
+    if (*at) {
+        json_t *string = json_string(text);
+
+        call_dump(out, string ? string : json_null());
+        json_decref(string);
+    } else {
+        buffer_add_text(out, "\"");
+        buffer_add_text(out, text);
+        buffer_add_text(out, "\"");
+    }
 }
 
-static json_t *error_object(enum rpc_code code, const char *message, json_t *data)
+static void begin_reply(struct buffer *reply, const json_t *id)
 {
-    return json_pack("{si ss so*}", "code", code, "message", message, "data", data);
+    buffer_add_text(reply, "{\"jsonrpc\":\"2.0\",\"id\":");
+    if (json_is_integer(id))
+        buffer_add_integer(reply, json_integer_value(id));
+    else
+        call_dump(reply, id ? id : json_null());
+}
+
+void call_begin_result(const struct call *call, struct buffer *reply)
+{
+    begin_reply(reply, call->id);
+    buffer_add_text(reply, ",\"result\":");
+}
+
+void call_begin_error(const struct call *call, struct buffer *reply, enum rpc_code code,
+                      const char *message)
+{
+    begin_reply(reply, call ? call->id : NULL);
+    buffer_printf(reply, ",\"error\":{\"code\":%d,\"message\":", code);
+    call_dump_string(reply, message);
 }
 
 void call_format_refusal(struct buffer *out, enum rpc_code code, const char *message)
 {
-    json_t *error = error_object(code, message, NULL);
-
-    begin_reply(out, NULL, ",\"error\":");
-    call_dump(out, error);
-    buffer_add_text(out, "}");
-    json_decref(error);
+    call_begin_error(NULL, out, code, message);
+    buffer_add_text(out, "}}");
 }
 
 static void batch_add(struct session *session, struct batch *batch, const struct buffer *reply)
@@ -91,12 +116,7 @@ static void batch_leave(struct session *session, struct batch *batch)
     free(batch);
 }
 
-void call_begin_result(const struct call *call, struct buffer *reply)
-{
-    begin_reply(reply, call->id, ",\"result\":");
-}
-
-void call_end_result(struct call *call, struct buffer *reply)
+void call_end(struct call *call, struct buffer *reply)
 {
     struct session *session = call->session;
 
@@ -114,26 +134,28 @@ void call_end_result(struct call *call, struct buffer *reply)
     free(call);
 }
 
-static void answer(struct call *call, const char *member, json_t *value)
+void call_succeed(struct call *call, json_t *result)
 {
     struct buffer reply = {0};
 
-    if (call->id) {
-        begin_reply(&reply, call->id, member);
-        call_dump(&reply, value);
-    }
-    json_decref(value);
-    call_end_result(call, &reply);
-}
-
-void call_succeed(struct call *call, json_t *result)
-{
-    answer(call, ",\"result\":", result);
+    call_begin_result(call, &reply);
+    call_dump(&reply, result);
+    json_decref(result);
+    call_end(call, &reply);
 }
 
 void call_fail(struct call *call, enum rpc_code code, const char *message, json_t *data)
 {
-    answer(call, ",\"error\":", error_object(code, message, data));
+    struct buffer reply = {0};
+
+    call_begin_error(call, &reply, code, message);
+    if (data) {
+        buffer_add_text(&reply, ",\"data\":");
+        call_dump(&reply, data);
+        json_decref(data);
+    }
+    buffer_add_text(&reply, "}");
+    call_end(call, &reply);
 }
 
 /* Requests */

@@ -106,14 +106,20 @@ void call_drop_batch(struct session *session);
 void call_succeed(struct call *call, json_t *result);
 void call_fail(struct call *call, enum rpc_code code, const char *message, json_t *data);
 
-/* For a result too large to build as a tree: its text is added to the empty `reply` between these
- * two. The second frees the call and releases the buffer. */
+/* The same for a reply that is written as text into an empty buffer: the result's value, or the
+ * rest of the error object with its closing brace, is added before call_end(), which releases the
+ * buffer. */
 void call_begin_result(const struct call *call, struct buffer *reply);
-void call_end_result(struct call *call, struct buffer *reply);
+void call_begin_error(const struct call *call, struct buffer *reply, enum rpc_code code,
+                      const char *message);
+void call_end(struct call *call, struct buffer *reply);
 
 /* Adds an error reply with a null id. */
 void call_format_refusal(struct buffer *out, enum rpc_code code, const char *message);
+
+/* These add JSON text. */
 void call_dump(struct buffer *out, const json_t *value);
+void call_dump_string(struct buffer *out, const char *text);
 
 /* A method either returns RPC_OK and answers the call, now or later, or returns another code with
  * the reason in `error`. `params` is an object or NULL, and has only the method's own members. */

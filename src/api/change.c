@@ -64,7 +64,7 @@ static void put_drafts(struct call *call, const struct targets *targets,
     /* A durable message must not come back from the disk once it has been replaced. */
     if (spec->durable || replaces_durable)
         tally_await_saving(tally, spec->durable);
-    tally_close(tally, wait);
+    tally_close(tally);
 }
 
 static enum rpc_code show(struct call *call, const struct targets *targets,
@@ -142,7 +142,7 @@ static void clear(struct call *call, const struct targets *targets, const char *
     }
     if (must_save || may_come_back)
         tally_await_saving(tally, must_save);
-    tally_close(tally, wait);
+    tally_close(tally);
 }
 
 enum rpc_code method_clear(struct call *call, json_t *params, struct error *error)
@@ -215,7 +215,7 @@ static enum rpc_code command(struct call *call, const struct targets *targets, c
 
         for (size_t i = 0; i < targets->count; i++)
             bus_command(targets->displays[i]->on_bus, &lists[i], tally_waiter(tally, i, wait));
-        tally_close(tally, wait);
+        tally_close(tally);
     }
     for (size_t i = 0; i < targets->count; i++)
         frame_list_release(&lists[i]);

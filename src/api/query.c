@@ -110,7 +110,7 @@ static void add_displays(struct buffer *out, struct display *const *displays, si
     buffer_add_text(out, "\"displays\":{");
     for (size_t i = 0; i < count; i++) {
         buffer_add_text(out, i > 0 ? "," : "");
-        add_value(out, json_string(displays[i]->site->name));
+        call_dump_string(out, displays[i]->site->name);
         buffer_add_text(out, ":");
         describe(out, displays[i]);
     }
@@ -134,7 +134,7 @@ static enum rpc_code describe_each(struct call *call, const json_t *params, desc
     add_displays(&result, wants_all ? gateway->displays : targets.displays,
                  wants_all ? gateway->site->display_count : targets.count, describe);
     buffer_add_text(&result, "}");
-    call_end_result(call, &result);
+    call_end(call, &result);
     free(targets.displays);
     return RPC_OK;
 }
@@ -261,7 +261,7 @@ enum rpc_code method_status(struct call *call, UNUSED json_t *params, UNUSED str
     add_open_object(&result, rest);
     add_displays(&result, gateway->displays, gateway->site->display_count, describe_display);
     buffer_add_text(&result, "}");
-    call_end_result(call, &result);
+    call_end(call, &result);
     buffer_release(&path);
     return RPC_OK;
 }

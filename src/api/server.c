@@ -83,14 +83,6 @@ static bool flush(struct connection *connection)
     return false;
 }
 
-static void watch(struct event *event, bool is_wanted)
-{
-    if (is_wanted)
-        event_add(event, NULL);
-    else
-        event_del(event);
-}
-
 static void update(void *context)
 {
     struct connection *connection = context;
@@ -101,8 +93,12 @@ static void update(void *context)
         connection_close(connection);
         return;
     }
-    watch(connection->readable, session_wants_input(session));
-    watch(connection->writable, has_output);
+    if (session_wants_input(session))
+        event_add(connection->readable, NULL);
+    if (has_output)
+        event_add(connection->writable, NULL);
+    else
+        event_del(connection->writable);
     if (timer_is_set(&connection->check))
         return;
     if (session_is_evicted(session))
@@ -143,8 +139,14 @@ static void on_readable(UNUSED evutil_socket_t fd, UNUSED short what, void *cont
 {
     struct connection *connection = context;
     char bytes[READ_SIZE];
-    ssize_t length = read(connection->fd, bytes, sizeof(bytes));
 
+    /* Not as soon as it wants none, since it mostly wants more again before any has come. */
+    if (!session_wants_input(connection->session)) {
+        event_del(connection->readable);
+        return;
+    }
+
+    ssize_t length = read(connection->fd, bytes, sizeof(bytes));
     if (length > 0) {
         session_feed(connection->session, bytes, (size_t)length);
     } else if (length == 0 || (errno != EAGAIN && errno != EINTR)) {

@@ -4,45 +4,68 @@
 
 #include "base/alloc.h"
 
-/* Roughly what an entry's JSON takes. */
-#define ENTRY_WEIGHT 600
+/* Roughly what an entry's name, reason and warnings take. */
+#define ENTRY_WEIGHT 400
 
-/* Only a failed entry has a reason. Returns whether there is one. */
-static bool describe_failures(json_t *displays, struct error *error)
+/* Written as text: this is the busiest reply, and a tree for it would cost more than the change. */
+static void add_entry(struct buffer *out, const struct entry *entry)
 {
-    size_t count = 0;
-    const char *name;
-    json_t *entry;
-
-    json_object_foreach (displays, name, entry) {
-        const char *reason = json_string_value(json_object_get(entry, "reason"));
-
-        if (reason && count++ == 0)
-            error_format(error, "%s: %s: %s", name,
-                         json_string_value(json_object_get(entry, "delivery")), reason);
+    call_dump_string(out, entry->name);
+    buffer_add_text(out, ":{\"delivery\":");
+    call_dump_string(out, delivery_name(entry->delivery));
+    buffer_add_text(out, ",\"attempts\":");
+    buffer_add_integer(out, entry->attempts);
+    if (entry->reason) {
+        buffer_add_text(out, ",\"reason\":");
+        call_dump_string(out, entry->reason);
     }
-    if (count > 1)
-        error_format(error, "%s (and %zu more failed)", error->text, count - 1);
-    return count > 0;
+    if (entry->reply) {
+        buffer_add_text(out, ",\"reply\":");
+        call_dump(out, entry->reply);
+    }
+    for (size_t i = 0; i < entry->warnings.count; i++) {
+        buffer_add_text(out, i == 0 ? ",\"warnings\":[" : ",");
+        call_dump_string(out, entry->warnings.lines[i]);
+    }
+    buffer_add_text(out, entry->warnings.count > 0 ? "]}" : "}");
 }
 
-static void leave(struct tally *tally)
+static void add_entries(struct buffer *out, const struct tally *tally)
 {
-    struct error error;
+    for (size_t i = 0; i < tally->count; i++) {
+        buffer_add_text(out, i == 0 ? "{\"displays\":{" : ",");
+        add_entry(out, &tally->entries[i]);
+    }
+    buffer_add_text(out, "}}");
+}
 
-    if (--tally->open > 0)
-        return;
+static enum rpc_code judge(const struct tally *tally, struct error *error)
+{
+    size_t failures = 0;
 
-    json_t *result = json_object();
-    json_object_set_new_nocheck(result, "displays", tally->displays);
     if (tally->unsaved) {
-        error_format(&error, "the change is in force, but will not survive a crash: %s",
+        error_format(error, "the change is in force, but will not survive a crash: %s",
                      tally->unsaved);
-        call_fail(tally->call, RPC_NOT_SAVED, error.text, result);
-    } else if (describe_failures(tally->displays, &error)) {
-        call_fail(tally->call, RPC_DELIVERY_FAILED, error.text, result);
-    } else {
-        call_succeed(tally->call, result);
+        return RPC_NOT_SAVED;
+    }
+    for (const struct entry *entry = tally->entries; entry < tally->entries + tally->count;
+         entry++) {
+        if (entry->reason && failures++ == 0)
+            error_format(error, "%s: %s: %s", entry->name, delivery_name(entry->delivery),
+                         entry->reason);
+    }
+    if (failures > 1)
+        error_format(error, "%s (and %zu more failed)", error->text, failures - 1);
+    return failures > 0 ? RPC_DELIVERY_FAILED : RPC_OK;
+}
+
+static void destroy(struct tally *tally)
+{
+    for (size_t i = 0; i < tally->count; i++) {
+        free(tally->entries[i].name);
+        free(tally->entries[i].reason);
+        json_decref(tally->entries[i].reply);
+        warnings_release(&tally->entries[i].warnings);
     }
     free(tally->unsaved);
     free(tally->field);
@@ -50,27 +73,38 @@ static void leave(struct tally *tally)
     free(tally);
 }
 
+void tally_close(struct tally *tally)
+{
+    struct buffer reply = {0};
+    struct error error;
+
+    if (--tally->open > 0)
+        return;
+
+    enum rpc_code code = judge(tally, &error);
+    if (code == RPC_OK) {
+        call_begin_result(tally->call, &reply);
+        add_entries(&reply, tally);
+    } else {
+        call_begin_error(tally->call, &reply, code, error.text);
+        buffer_add_text(&reply, ",\"data\":");
+        add_entries(&reply, tally);
+        buffer_add_text(&reply, "}");
+    }
+    call_end(tally->call, &reply);
+    destroy(tally);
+}
+
 static void on_outcome(struct waiter *waiter, const struct outcome *outcome)
 {
     struct entry *entry = (struct entry *)waiter;
-    json_t *json = entry->json;
 
-    json_object_set_new_nocheck(json, "delivery",
-                                json_string_nocheck(delivery_name(outcome->delivery)));
-    json_object_set_new_nocheck(json, "attempts", json_integer(outcome->attempts));
+    entry->delivery = outcome->delivery;
+    entry->attempts = outcome->attempts;
+    entry->reply = json_incref(outcome->reply);
     if (delivery_failed(outcome->delivery))
-        json_object_set_new(json, "reason", json_string(outcome->reason ? outcome->reason : ""));
-    if (outcome->reply)
-        json_object_set(json, "reply", outcome->reply);
-    if (entry->warnings.count > 0) {
-        json_t *lines = json_array();
-
-        for (size_t i = 0; i < entry->warnings.count; i++)
-            json_array_append_new(lines, json_string(entry->warnings.lines[i]));
-        json_object_set_new(json, "warnings", lines);
-        warnings_release(&entry->warnings);
-    }
-    leave(entry->tally);
+        entry->reason = xstrdup(outcome->reason ? outcome->reason : "");
+    tally_close(entry->tally);
 }
 
 static void on_saved(struct sync_waiter *waiter, const char *failure)
@@ -79,35 +113,37 @@ static void on_saved(struct sync_waiter *waiter, const char *failure)
 
     if (failure && tally->must_save)
         tally->unsaved = xstrdup(failure);
-    leave(tally);
+    tally_close(tally);
 }
 
 struct tally *tally_create(struct call *call, const struct targets *targets, const char *field,
                            const char *key)
 {
     size_t size = sizeof(struct tally) + targets->count * sizeof(struct entry);
-    struct tally *tally = xcalloc(1, size);
+    struct tally *tally = xmalloc(size);
 
-    tally->saving.done = on_saved;
-    tally->call = call;
-    tally->field = field ? xstrdup(field) : NULL;
-    tally->key = key ? xstrdup(key) : NULL;
-    tally->displays = json_object();
-    tally->open = targets->count + 1;
-    for (size_t i = 0; i < targets->count; i++) {
-        struct entry *entry = &tally->entries[i];
-
-        entry->waiter.done = on_outcome;
-        entry->tally = tally;
-        entry->json = json_object();
-        json_object_set_new_nocheck(tally->displays, targets->displays[i]->site->name, entry->json);
-    }
+    *tally = (struct tally){
+        .saving.done = on_saved,
+        .call = call,
+        .field = field ? xstrdup(field) : NULL,
+        .key = key ? xstrdup(key) : NULL,
+        .count = targets->count,
+        .open = 1,
+    };
+    for (size_t i = 0; i < targets->count; i++)
+        tally->entries[i] = (struct entry){
+            .waiter.done = on_outcome,
+            .tally = tally,
+            .name = xstrdup(targets->displays[i]->site->name),
+            .delivery = DELIVERY_QUEUED,
+        };
     call_weigh(call, size + (targets->count + 1) * ENTRY_WEIGHT);
     return tally;
 }
 
 struct waiter *tally_waiter(struct tally *tally, size_t index, bool wait)
 {
+    tally->open += wait;
     return wait ? &tally->entries[index].waiter : NULL;
 }
 
@@ -116,13 +152,4 @@ void tally_await_saving(struct tally *tally, bool must_save)
     tally->must_save = must_save;
     tally->open++;
     saver_sync(&tally->call->api->gateway->saver, &tally->saving);
-}
-
-void tally_close(struct tally *tally, bool wait)
-{
-    size_t count = wait ? 0 : json_object_size(tally->displays);
-
-    for (size_t i = 0; i < count; i++)
-        on_outcome(&tally->entries[i].waiter, &(struct outcome){.delivery = DELIVERY_QUEUED});
-    leave(tally);
 }

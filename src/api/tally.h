@@ -7,16 +7,19 @@
 struct entry {
     struct waiter waiter;
     struct tally *tally;
-    json_t *json; /* part of the tally's `displays` */
+    char *name; /* a copy, since a reload may take the display away */
     struct warnings warnings;
+    enum delivery delivery;
+    int attempts;
+    char *reason; /* of a failure */
+    json_t *reply;
 };
 
 struct tally {
     struct sync_waiter saving;
     struct call *call;
     char *field, *key; /* copies that last as long as the waiters */
-    json_t *displays;
-    size_t open;
+    size_t count, open;
     bool must_save;
     char *unsaved; /* why not */
     struct entry entries[];
@@ -26,13 +29,13 @@ struct tally {
 struct tally *tally_create(struct call *call, const struct targets *targets, const char *field,
                            const char *key);
 
-/* The waiter to give the gateway for an entry; NULL unless `wait`. */
+/* The waiter to give the gateway for an entry. Unless `wait` it is NULL, and the entry `queued`. */
 struct waiter *tally_waiter(struct tally *tally, size_t index, bool wait);
 
 /* Holds the answer until the state is on disk. With `must_save`, a failure fails the call. */
 void tally_await_saving(struct tally *tally, bool must_save);
 
-/* All has been started. Unless `wait`, every entry is `queued`. The tally frees itself. */
-void tally_close(struct tally *tally, bool wait);
+/* All has been started. The tally frees itself. */
+void tally_close(struct tally *tally);
 
 #endif

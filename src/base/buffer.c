@@ -14,7 +14,7 @@ static char *extend(struct buffer *buffer, size_t length)
     size_t needed = buffer->length + length + 1;
 
     if (!buffer->data || needed > buffer->capacity) {
-        buffer->capacity = MAX(needed + 63, buffer->capacity + buffer->capacity / 2);
+        buffer->capacity = MAX(needed + 100, buffer->capacity + buffer->capacity / 2);
         buffer->data = xreallocarray(buffer->data, buffer->capacity, 1);
     }
     buffer->length += length;
@@ -31,6 +31,13 @@ void buffer_add(struct buffer *buffer, const void *bytes, size_t length)
 void buffer_add_text(struct buffer *buffer, const char *text)
 {
     buffer_add(buffer, text, strlen(text));
+}
+
+void buffer_add_integer(struct buffer *buffer, long long number)
+{
+    char digits[24];
+
+    buffer_add(buffer, digits, (size_t)snprintf(digits, sizeof(digits), "%lld", number));
 }
 
 void buffer_printf(struct buffer *buffer, const char *format, ...)
