@@ -87,8 +87,12 @@ struct event *loop_watch(struct loop *loop, int fd, short what, event_callback_f
 void loop_run(struct loop *loop)
 {
     for (timers_run(loop->timers); !loop->stopped; timers_run(loop->timers)) {
-        set_alarm(loop, timers_next(loop->timers));
-        event_base_loop(loop->base, EVLOOP_ONCE);
+        usec_t due = timers_next(loop->timers);
+        bool may_sleep = due > clock_now() + 1;
+
+        if (may_sleep)
+            set_alarm(loop, due);
+        event_base_loop(loop->base, may_sleep ? EVLOOP_ONCE : EVLOOP_ONCE | EVLOOP_NONBLOCK);
     }
     loop->stopped = false;
 }
