@@ -123,7 +123,11 @@ static struct reply read_reply(struct exchange *x, size_t at, bool is_final)
     if (reply.kind == REPLY_PARTIAL && (is_final || length >= REPLY_MAX))
         return (struct reply){.kind = REPLY_NOISE, .length = 1};
     assert(reply.kind == REPLY_PARTIAL || (reply.length > 0 && reply.length <= length));
-    if (reply.kind >= REPLY_BUSY && (!is_due || is_too_noisy(x))) {
+
+    /* A bare reply says nothing of itself, so the trace must say why it does not count. */
+    bool is_answer =
+        reply.kind >= REPLY_BUSY || (reply.kind == REPLY_UNASKED && x->has_bare_replies);
+    if (is_answer && (!is_due || is_too_noisy(x))) {
         reply.kind = REPLY_UNASKED;
         reply.what = is_due ? "ignored: amid noise" : "ignored: no reply is due";
     }

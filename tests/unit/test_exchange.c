@@ -93,6 +93,18 @@ START_TEST(an_ack_before_the_frame_has_left_is_not_its_reply)
 }
 END_TEST
 
+START_TEST(the_trace_says_that_a_stray_ack_is_ignored)
+{
+    open_scripted(ONE_SIGN(""));
+    rig_call(&rig, "subscribe", "'events':['frame']");
+    json_array_clear(rig.received);
+    rig_hear(line, "C0");
+    rig_advance(&rig, SECONDS(1));
+    rig_collect(&rig);
+    ck_assert_str_eq(json_text_at(rig.received, "0.params.words"), "ignored: no reply is due");
+}
+END_TEST
+
 START_TEST(a_late_or_doubled_ack_is_not_credited_to_the_next)
 {
     open_scripted(THREE_SIGNS("retries: 0,"));
@@ -300,6 +312,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_idle_line_is_used_at_once_and_the_gap_follows_the_ack);
     tcase_add_loop_test(tests, silence_is_retried_after_the_timeout_and_the_quiet_period, 0, 2);
     tcase_add_test(tests, an_ack_before_the_frame_has_left_is_not_its_reply);
+    tcase_add_test(tests, the_trace_says_that_a_stray_ack_is_ignored);
     tcase_add_loop_test(tests, a_late_or_doubled_ack_is_not_credited_to_the_next, 0, 2);
     tcase_add_test(tests, an_ack_behind_a_false_nack_is_not_credited_to_the_next);
     tcase_add_loop_test(tests, a_bare_ack_counts_after_a_glitch_but_not_amid_noise, 0, 2);
