@@ -82,10 +82,14 @@ bool targets_read(struct api *api, const json_t *params, enum target_need need,
         if (!add_named(api, json_array_get(value, i), need, targets, error))
             return false;
     }
-    if (targets->count == 0)
-        return error_set(error, "'display' names no display%s",
-                         need == TARGET_TEXT ? " that takes text" : "");
-    return true;
+    if (targets->count > 0)
+        return true;
+
+    const char *kind = need == TARGET_TEXT ? " that takes text" : "";
+    if (json_is_array(value))
+        return error_set(error, "'display' names no display%s", kind);
+    return error_set(error, "the group %s has no display%s; add one under 'groups' in the config",
+                     member_text_of(value), kind);
 }
 
 bool targets_read_port(const struct api *api, const json_t *params, struct port **port,

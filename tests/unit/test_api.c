@@ -5,18 +5,19 @@
 #include "base/rpc.h"
 #include "support/sites.h"
 
-static const char site[] = "ports:\n"
-                           "  p: {device: /nonexistent/p, driver: fdan, refresh: 0, displays: "
-                           "{" SIGN("line1", "1",
-                                    "idle: Idle, fields: {n: {row: 2, column: 15, width: 6, align: "
-                                    "right}}") "}}\n"
-                                               "  q: {device: /nonexistent/q, driver: mda485, "
-                                               "refresh: 0,\n"
-                                               "      displays: {queue: {address: 1, rows: 1, "
-                                               "columns: 8}}}\n"
-                                               "  r: {device: /nonexistent/r, driver: plasma, "
-                                               "refresh: 0, displays: {tv: {family: px}}}\n"
-                                               "groups: {everyone: [line1, queue, tv]}\n";
+static const char site[] =
+    "ports:\n"
+    "  p: {device: /nonexistent/p, driver: fdan, refresh: 0, displays: "
+    "{" SIGN("line1", "1",
+             "idle: Idle, fields: {n: {row: 2, column: 15, width: 6, align: "
+             "right}}") "}}\n"
+                        "  q: {device: /nonexistent/q, driver: mda485, "
+                        "refresh: 0,\n"
+                        "      displays: {queue: {address: 1, rows: 1, "
+                        "columns: 8}}}\n"
+                        "  r: {device: /nonexistent/r, driver: plasma, "
+                        "refresh: 0, displays: {tv: {family: px}}}\n"
+                        "groups: {everyone: [line1, queue, tv], tvs: [tv]}\n";
 
 static struct rig rig;
 
@@ -75,6 +76,7 @@ static const struct {
     {"show", "'display':'lin1','text':'x'", "did you mean 'line1'"},
     {"show", "'display':['line1',7],'text':'x'", "array of such names"},
     {"show", "'display':[],'text':'x'", "names no display"},
+    {"show", "'display':'tvs','text':'x'", "the group tvs has no display that takes text"},
     {"show", "'display':'line1\\u0000x','text':'x'", "'display' must be"},
     {"show", "'display':['line1','tv'],'text':'x'", "tv takes commands, not text"},
     {"show", "'display':'line1'", "either 'text' or 'spans'"},
