@@ -17,6 +17,7 @@ enum flag {
     FLAG_OVERFLOW,
     FLAG_BLINK,
     FLAG_BOLD,
+    FLAG_REVERSE,
     FLAG_DURABLE,
     FLAG_FOLLOW,
     FLAG_NO_WAIT,

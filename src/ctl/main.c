@@ -36,6 +36,7 @@ static const struct {
     [FLAG_OVERFLOW] = {"overflow", "HOW", AS_TEXT, "long text: page, scroll, truncate or error"},
     [FLAG_BLINK] = {"blink", NULL, AS_TRUE, "make the text blink"},
     [FLAG_BOLD] = {"bold", NULL, AS_TRUE, "make the text bold"},
+    [FLAG_REVERSE] = {"reverse", NULL, AS_TRUE, "show the text in reverse video"},
     [FLAG_DURABLE] = {"durable", NULL, AS_TRUE, "put it on disk first, to survive a power cut"},
     [FLAG_FOLLOW] = {"follow", NULL, AS_NOTHING, "show each line of standard input as it comes"},
     [FLAG_NO_WAIT] = {"no-wait", NULL, AS_NO_WAIT, "do not wait for the outcome"},

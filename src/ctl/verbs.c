@@ -6,7 +6,7 @@
 #define SHOW_FLAGS                                                                                 \
     (MESSAGE_FLAGS | FLAG_BIT(FLAG_PRIORITY) | FLAG_BIT(FLAG_TTL) | FLAG_BIT(FLAG_ALIGN) |         \
      FLAG_BIT(FLAG_OVERFLOW) | FLAG_BIT(FLAG_BLINK) | FLAG_BIT(FLAG_BOLD) |                        \
-     FLAG_BIT(FLAG_DURABLE) | FLAG_BIT(FLAG_FOLLOW))
+     FLAG_BIT(FLAG_REVERSE) | FLAG_BIT(FLAG_DURABLE) | FLAG_BIT(FLAG_FOLLOW))
 
 /* Time limits for answers that come from memory, wait for the line, or try every address. */
 #define QUICK "10s"

@@ -65,6 +65,11 @@ class Text(Case):
         self.assertEqual(self.ctl("show", "line1", "One", "Two").stdout, "line1: unchanged\n")
         self.assertIn("│Two                 │\n", self.ctl("get", "line1").stdout)
 
+    def test_reverse(self):
+        self.ctl("show", "chart", "--reverse", "Hot")
+        self.assertEqual(self.it.call("get", display="chart")["displays"]["chart"]["styles"][0][:3],
+                         "444")
+
     def test_flags_become_parameters_wherever_they_stand(self):
         self.ctl("--key", "k", "show", "--priority=70", "line1", "--ttl", "10m", "7", "--align",
                  "center", "--overflow", "truncate", "--field", "count", "--durable", "--blink")
