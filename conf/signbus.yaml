@@ -3,8 +3,8 @@
 ## 1. Run 'signbusctl ports' to find the path of your adapter.
 ## 2. Below, remove the first # from each line of the block for your kind of display.
 ## 3. Put in the path, and the address that is set on the display. Indent with spaces.
-## 4. Run 'signbusctl reload', which lists any errors, and then 'signbusctl status'.
-## 5. Try it, with the display's name: signbusctl show line1 Hello
+## 4. Run 'sudo signbusctl reload', which lists any errors, and then 'sudo signbusctl status'.
+## 5. Try it, with the display's name: sudo signbusctl show line1 Hello
 
 ports:
 

@@ -1,6 +1,6 @@
 # grifo RKD LT terminals, one on each port. The keys must match the switches on the board.
 #   signbusctl show panel 'Press 4' 'Ready'
-#   signbusctl events           (prints key presses)
+#   signbusctl events --only key
 
 ports:
   press:
