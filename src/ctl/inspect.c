@@ -79,7 +79,7 @@ static void add_range(struct buffer *out, const json_t *argument)
     static const struct {
         const char *type, *before, *after;
     } forms[] = {{"text", "<", " characters>"},
-                 {"hex", "<", " hex bytes>"},
+                 {"hex", "<hex bytes: ", ">"},
                  {"steps", "<JSON array of ", " commands>"},
                  {NULL, "", ""}};
     double minimum = member_number(argument, "minimum"),
