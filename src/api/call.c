@@ -34,17 +34,10 @@ static const struct method {
 
 /* Replies */
 
-static int add_bytes(const char *bytes, size_t length, void *out)
-{
-    buffer_add(out, bytes, length);
-    return 0;
-}
-
 void call_dump(struct buffer *out, const json_t *value)
 {
     /* Sixteen digits hold a time of day to the microsecond. */
-    json_dump_callback(value, add_bytes, out,
-                       JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
+    member_dump(out, value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
 }
 
 void call_dump_string(struct buffer *out, const char *text)

@@ -115,3 +115,14 @@ bool member_check_names(json_t *object, const char *const *names, struct error *
     }
     return true;
 }
+
+static int add_bytes(const char *bytes, size_t length, void *out)
+{
+    buffer_add(out, bytes, length);
+    return 0;
+}
+
+void member_dump(struct buffer *out, const json_t *value, size_t flags)
+{
+    json_dump_callback(value, add_bytes, out, JSON_COMPACT | flags);
+}

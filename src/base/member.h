@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 
+#include "base/buffer.h"
 #include "base/error.h"
 
 /* NULL if it is missing or null. `object` may be NULL. */
@@ -31,5 +32,8 @@ bool member_check_names(json_t *object, const char *const *names, struct error *
 /* The index of `word` in the list, or -1 and an error about an unknown `what`. */
 int member_find_word(const char *what, const char *word, const char *const *words,
                      struct error *error);
+
+/* Adds a value as compact JSON text, with more of Jansson's flags. */
+void member_dump(struct buffer *out, const json_t *value, size_t flags);
 
 #endif

@@ -42,16 +42,10 @@ static void add_records(const struct display *display, json_t *records)
     }
 }
 
-static int add_bytes(const char *bytes, size_t length, void *out)
-{
-    buffer_add(out, bytes, length);
-    return 0;
-}
-
 static size_t add_lines(const json_t *records, struct buffer *out)
 {
     for (size_t i = 0; i < json_array_size(records); i++) {
-        json_dump_callback(json_array_get(records, i), add_bytes, out, JSON_COMPACT);
+        member_dump(out, json_array_get(records, i), 0);
         buffer_add_text(out, "\n");
     }
     return json_array_size(records);
