@@ -7,8 +7,9 @@
 #include "base/log.h"
 #include "gateway/display.h"
 
-/* A port that keeps coming and going gets a few lines at once, and then one a minute. */
-#define LOG_BURST 6
+/* A port that keeps coming and going gets one line a minute, after enough for a technician to
+ * replug it a few times. */
+#define LOG_BURST 15
 #define LOG_INTERVAL_US SECONDS(60)
 
 static void log_state(void *context)
