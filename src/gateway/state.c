@@ -1,5 +1,6 @@
 #include "gateway/state.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,7 +38,7 @@ static void add_records(const struct display *display, json_t *records)
         if (spec->expires != TIME_NEVER)
             json_object_set_new(
                 record, "expires",
-                json_real(wall_seconds(gateway) + clock_seconds(spec->expires - now)));
+                json_real(clock_seconds(timers_wall(gateway->host.timers) + spec->expires - now)));
         json_array_append_new(records, record);
     }
 }
@@ -89,7 +90,8 @@ static bool check_record(json_t *record, struct error *error)
 static void limit_expiry(const struct gateway *gateway, const json_t *record,
                          struct message_spec *spec, usec_t now)
 {
-    double left_us = (member_number(record, "expires") - wall_seconds(gateway)) * 1e6;
+    double left_us =
+        round(member_number(record, "expires") * 1e6) - (double)timers_wall(gateway->host.timers);
 
     if (spec->expires != TIME_NEVER && left_us < (double)(spec->expires - now))
         spec->expires = now + (usec_t)MAX(left_us, 0);

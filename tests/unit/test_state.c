@@ -124,6 +124,20 @@ START_TEST(setting_the_clock_neither_shortens_nor_lengthens_a_ttl)
 }
 END_TEST
 
+START_TEST(restarts_do_not_wear_a_ttl_down)
+{
+    rig_open_settled(&rig, WITH_FIELD);
+    for (int ms = 250; ms < 260; ms++) {
+        rig_call(&rig, "show", "'display':'a','ttl':100.%d,'text':'x','durable':true,'wait':false",
+                 ms);
+        json_t *before = messages_of("a");
+
+        rig_restart(&rig, false, 0);
+        ck_assert(json_equal(messages_of("a"), before));
+    }
+}
+END_TEST
+
 START_TEST(durable_changes_are_on_disk_before_the_reply)
 {
     static const char *const methods[] = {"status", "clear", "show"};
@@ -287,6 +301,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_later_version_is_not_guessed_at);
     tcase_add_test(tests, a_clean_restart_keeps_all_but_the_expired);
     tcase_add_loop_test(tests, setting_the_clock_neither_shortens_nor_lengthens_a_ttl, 0, 2);
+    tcase_add_test(tests, restarts_do_not_wear_a_ttl_down);
     tcase_add_loop_test(tests, durable_changes_are_on_disk_before_the_reply, 0, 3);
     tcase_add_test(tests, other_changes_are_written_once_a_minute_and_idleness_never);
     tcase_add_test(tests, a_full_disk_fails_only_durable_requests);
