@@ -126,11 +126,6 @@ void remote_destroy(struct remote *remote)
     free(remote);
 }
 
-bool remote_is_connected(const struct remote *remote)
-{
-    return remote->client != NULL;
-}
-
 json_int_t remote_send(struct remote *remote, const char *method, json_t *params,
                        struct error *error)
 {

@@ -23,8 +23,6 @@ struct remote *remote_create(struct loop *loop, const char *path, const struct r
                              void *context);
 void remote_destroy(struct remote *remote);
 
-bool remote_is_connected(const struct remote *remote);
-
 /* As client_send(); it also fails while there is no connection. */
 json_int_t remote_send(struct remote *remote, const char *method, json_t *params,
                        struct error *error);
