@@ -171,7 +171,7 @@ signbus_mqtt_SOURCES = \
 	src/mqtt/bridge.c src/mqtt/bridge.h src/mqtt/broker.c src/mqtt/broker.h src/mqtt/dial.c \
 	src/mqtt/dial.h src/mqtt/failure.c src/mqtt/failure.h src/mqtt/features.c \
 	src/mqtt/features.h src/mqtt/main.c src/mqtt/negotiation.c src/mqtt/negotiation.h \
-	src/mqtt/request.c src/mqtt/request.h src/mqtt/retained_topics.c \
+	src/mqtt/outbox.c src/mqtt/outbox.h src/mqtt/request.c src/mqtt/request.h src/mqtt/retained_topics.c \
 	src/mqtt/retained_topics.h src/mqtt/settings.c src/mqtt/settings.h \
 	src/mqtt/subscriptions.c src/mqtt/subscriptions.h src/mqtt/topic_log.c src/mqtt/topic_log.h
 

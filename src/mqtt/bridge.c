@@ -21,6 +21,7 @@
 struct bridge {
     const struct settings *settings;
     struct broker *broker;
+    struct outbox *outbox;
     struct uplink daemon;
     struct backlog *backlog;
     struct retained_topics topics;
@@ -36,7 +37,7 @@ static void publish_retained(struct bridge *bridge)
     if (bridge->daemon.is_ready)
         retained_topics_publish(&bridge->topics);
     if (strcmp(availability, bridge->availability) != 0 &&
-        broker_publish(bridge->broker, NULL, AVAILABILITY_LEVEL, availability, true))
+        outbox_publish(bridge->outbox, NULL, AVAILABILITY_LEVEL, availability, true))
         bridge->availability = availability;
 }
 
@@ -115,11 +116,11 @@ static void publish_outcome(struct bridge *bridge, const char *display, json_t *
     static const char *const dispensable[] = {"displays", "error"};
 
     for (size_t i = 0; i < COUNT_OF(dispensable); i++) {
-        if (broker_fits_json(bridge->broker, display, OUTCOME_LEVEL, outcome))
+        if (outbox_fits_json(bridge->outbox, display, OUTCOME_LEVEL, outcome))
             break;
         json_object_del(outcome, dispensable[i]);
     }
-    broker_publish_json(bridge->broker, display, OUTCOME_LEVEL, outcome, false);
+    outbox_publish_json(bridge->outbox, display, OUTCOME_LEVEL, outcome, false);
 }
 
 static void finish_request(void *context, const struct request *request, const json_t *reply)
@@ -171,7 +172,7 @@ static void on_daemon_event(void *context, const char *name, json_t *params)
     struct bridge *bridge = context;
 
     if (strcmp(name, "key") == 0 && params)
-        broker_publish_json(bridge->broker, json_util_text(params, "display"), "key", params,
+        outbox_publish_json(bridge->outbox, json_util_text(params, "display"), "key", params,
                             false);
     else if (strcmp(name, "state") == 0)
         retained_topics_read_event(&bridge->topics, params);
@@ -193,7 +194,7 @@ struct bridge *bridge_create(struct loop *loop, const struct settings *settings,
     uplink_start(&bridge->daemon, loop, socket_path);
     bridge->broker = broker_create(loop, settings, &broker_hooks, bridge);
     bridge->backlog = backlog_create(&backlog_hooks, bridge);
-    bridge->topics.broker = bridge->broker;
+    bridge->outbox = bridge->topics.outbox = broker_outbox(bridge->broker);
     topic_log_init(&bridge->log, loop_timers(loop));
     return bridge;
 }

@@ -1,4 +1,4 @@
-/* Drives libmosquitto from the event loop: reconnection, keep-alive and limits on publishing. */
+/* Drives libmosquitto from the event loop: connecting, keep-alive and reconnection. */
 #include "mqtt/broker.h"
 
 #include <errno.h>
@@ -12,7 +12,6 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "base/json_stream.h"
 #include "base/log.h"
 #include "base/log_limit.h"
 #include "mqtt/dial.h"
@@ -20,20 +19,12 @@
 
 #define RETRY_FIRST_US MILLISECONDS(250)
 #define RETRY_MAX_US SECONDS(10)
-#define STEADY_US SECONDS(30) /* a connection that lasts this long resets the back-off */
-#define WARNING_GAP_US SECONDS(600)
+#define STEADY_US SECONDS(30)            /* a connection that lasts this long resets the back-off */
 #define HANDSHAKE_TIMEOUT_US SECONDS(10) /* for TLS and CONNACK together */
 
 /* Most brokers give no reason when another client takes over a client id. So suspect that after
  * this many connections in a row were closed within STEADY_US. */
 #define SHORT_CONNECTIONS_MAX 3
-
-#define PUBLISH_HEADER_MAX 10 /* bytes of a PUBLISH besides its topic and payload */
-
-/* Limits on publications that the broker has not acknowledged. Half is reserved for retained
- * messages, so that a flood of outcomes cannot crowd out a display's state. */
-#define UNCONFIRMED_MAX 8192
-#define UNCONFIRMED_BYTES_MAX (4 * 1024 * 1024)
 
 /* Each connection has a client of its own, so that nothing queued for it outlives it. */
 struct connection {
@@ -41,13 +32,11 @@ struct connection {
     struct event *readable, *writable; /* see watch() */
     usec_t upkeep_us;                  /* how often the library may check whether a ping is due */
     usec_t accepted_at;                /* 0 until the broker's CONNACK */
-    usec_t quiet_until;                /* no congestion warning before this time */
     struct features features;
-    bool has_failed, has_subscribed, is_congested;
-    bool is_logged, has_logged_subscription, has_logged_publication;
-    struct error detail;             /* the library's first error, which names a TLS fault */
-    uint32_t sizes[UNCONFIRMED_MAX]; /* bytes per publication; a ring, as ACKs come in order */
-    size_t sent, confirmed, unconfirmed_bytes;
+    struct outbox outbox;
+    bool has_failed, has_subscribed;
+    bool is_logged, has_logged_subscription;
+    struct error detail; /* the library's first error, which names a TLS fault */
 };
 
 struct broker {
@@ -148,6 +137,7 @@ static void cancel_timers(struct broker *broker)
 static void reconnect_after(struct broker *broker, usec_t delay_us)
 {
     broker->connection.has_failed = true;
+    outbox_close(&broker->connection.outbox);
     reset(&broker->connection);
     cancel_timers(broker);
     timer_set_after(&broker->retry, delay_us);
@@ -272,6 +262,8 @@ static void on_connect(UNUSED struct mosquitto *client, void *context, int code,
     }
     connection->accepted_at = clock_now();
     connection->features = features_read(broker->settings, &broker->negotiation.terms, properties);
+    outbox_open(&connection->outbox, connection->client, broker->settings->own_prefix,
+                &connection->features);
     timer_cancel(&broker->deadline);
     start_keepalive(broker, properties);
     log_connection(broker);
@@ -332,22 +324,9 @@ static void on_publish(UNUSED struct mosquitto *client, void *context, UNUSED in
                        UNUSED const mosquitto_property *properties)
 {
     struct broker *broker = context;
-    struct connection *connection = &broker->connection;
 
-    if (code >= MQTT_RC_UNSPECIFIED && !connection->has_logged_publication) {
-        connection->has_logged_publication = true;
-        log_write(LOG_WARNING, NULL, NULL,
-                  "the broker refused a publication (%s): check its limits, and let this user "
-                  "write %s/#",
-                  mosquitto_reason_string(code), broker->settings->own_prefix);
-    }
-    if (connection->confirmed < connection->sent)
-        connection->unconfirmed_bytes -=
-            connection->sizes[connection->confirmed++ % UNCONFIRMED_MAX];
-    if (connection->is_congested && connection->confirmed == connection->sent) {
-        connection->is_congested = false;
+    if (outbox_confirm(&broker->connection.outbox, code))
         timer_set(&broker->drained, TIME_SOON);
-    }
 }
 
 static void on_dialled(void *context, struct mosquitto *client, const char *reason)
@@ -460,6 +439,11 @@ const struct features *broker_features(const struct broker *broker)
     return &broker->connection.features;
 }
 
+struct outbox *broker_outbox(struct broker *broker)
+{
+    return &broker->connection.outbox;
+}
+
 void broker_subscribe(struct broker *broker, const char *prefix, const char *levels, int qos,
                       bool sees_retain)
 {
@@ -479,103 +463,4 @@ void broker_unsubscribe(struct broker *broker, const char *prefix, const char *l
     if (is_connected(broker))
         check_result(broker, mosquitto_unsubscribe(broker->connection.client, NULL, filter));
     free(filter);
-}
-
-static bool has_room(struct connection *connection, bool retain)
-{
-    size_t share = retain ? 1 : 2;
-
-    if (connection->sent - connection->confirmed < UNCONFIRMED_MAX / share &&
-        connection->unconfirmed_bytes < UNCONFIRMED_BYTES_MAX / share)
-        return true;
-    if (clock_now() >= connection->quiet_until) {
-        connection->quiet_until = clock_now() + WARNING_GAP_US;
-        log_write(LOG_WARNING, NULL, NULL,
-                  "the broker is behind: outcomes and keys are being dropped");
-    }
-    connection->is_congested = true;
-    return false;
-}
-
-static char *make_topic(const struct broker *broker, const char *display, const char *level)
-{
-    return xasprintf("%s/%s%s%s", broker->settings->own_prefix, display ? display : "",
-                     display ? "/" : "", level);
-}
-
-/* The library's own check lets through a packet that is up to two bytes too long, for which a
- * broker may hang up. */
-static bool fits(const struct connection *connection, const char *topic, const char *payload)
-{
-    uint32_t limit = connection->features.packet_max;
-
-    return !limit || PUBLISH_HEADER_MAX + strlen(topic) + strlen(payload) <= limit;
-}
-
-/* Returns a library error. */
-static int publish(struct connection *connection, const char *topic, const char *payload,
-                   bool retain)
-{
-    const struct features *features = &connection->features;
-    size_t length = strlen(payload), size = length + strlen(topic);
-
-    if (!fits(connection, topic, payload))
-        return MOSQ_ERR_OVERSIZE_PACKET;
-
-    /* Counted first, since on_publish() may come before the library returns. */
-    connection->sizes[connection->sent++ % UNCONFIRMED_MAX] = (uint32_t)size;
-    connection->unconfirmed_bytes += size;
-    int result =
-        mosquitto_publish(connection->client, NULL, topic, (int)length, payload,
-                          features->lacks_qos_1 ? 0 : 1, retain && !features->lacks_retain);
-    if (result != MOSQ_ERR_SUCCESS) {
-        connection->sent--;
-        connection->unconfirmed_bytes -= size;
-    }
-    return result;
-}
-
-bool broker_publish(struct broker *broker, const char *display, const char *level,
-                    const char *payload, bool retain)
-{
-    struct connection *connection = &broker->connection;
-
-    if (!is_connected(broker) || !has_room(connection, retain))
-        return false;
-
-    char *topic = make_topic(broker, display, level);
-    int result = publish(connection, topic, payload, retain);
-
-    /* A message that the library refuses is no reason to hang up; a dead socket reports itself. */
-    if (result != MOSQ_ERR_SUCCESS && !connection->has_failed &&
-        !connection->has_logged_publication) {
-        connection->has_logged_publication = true;
-        log_write(LOG_WARNING, NULL, NULL, "cannot publish on %.200s: %s", topic,
-                  mosquitto_strerror(result));
-    }
-    free(topic);
-    return result == MOSQ_ERR_SUCCESS;
-}
-
-bool broker_fits_json(const struct broker *broker, const char *display, const char *level,
-                      const json_t *payload)
-{
-    if (!broker->connection.features.packet_max)
-        return true;
-
-    char *topic = make_topic(broker, display, level), *text = json_stream_text(payload);
-    bool does_fit = fits(&broker->connection, topic, text);
-    free(topic);
-    free(text);
-    return does_fit;
-}
-
-bool broker_publish_json(struct broker *broker, const char *display, const char *level,
-                         const json_t *payload, bool retain)
-{
-    char *text = json_stream_text(payload);
-    bool was_taken = broker_publish(broker, display, level, text, retain);
-
-    free(text);
-    return was_taken;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/loop.h"
-#include "mqtt/features.h"
+#include "mqtt/outbox.h"
 #include "mqtt/request.h"
 #include "mqtt/settings.h"
 
@@ -11,7 +11,7 @@ struct broker;
 struct broker_hooks {
     void (*connected)(void *context);
     void (*message)(void *context, const struct publication *publication);
-    /* broker_publish() has room again after a refusal. */
+    /* The outbox has room again after a refusal. */
     void (*drained)(void *context);
 };
 
@@ -25,21 +25,12 @@ void broker_destroy(struct broker *broker);
 /* Those of the current connection, or all zero. */
 const struct features *broker_features(const struct broker *broker);
 
+/* It lasts as long as the broker, and is open while that is connected. */
+struct outbox *broker_outbox(struct broker *broker);
+
 /* Subscribes to PREFIX/LEVELS; the broker then sends what it has retained there. With
  * `sees_retain`, `is_retained` is also set for a live message that was published as retained;
  * MQTT 3.1.1 cannot do that. */
 void broker_subscribe(struct broker *broker, const char *prefix, const char *levels, int qos,
                       bool sees_retain);
 void broker_unsubscribe(struct broker *broker, const char *prefix, const char *levels);
-
-/* Publishes on OWN_PREFIX/DISPLAY/LEVEL, or on OWN_PREFIX/LEVEL if `display` is NULL. Returns
- * false, and queues nothing, if the broker is disconnected or too far behind, or if the
- * packet would be over its limit. */
-bool broker_publish(struct broker *broker, const char *display, const char *level,
-                    const char *payload, bool retain);
-bool broker_publish_json(struct broker *broker, const char *display, const char *level,
-                         const json_t *payload, bool retain);
-
-/* Whether broker_publish_json() would stay within the broker's limit on a packet. */
-bool broker_fits_json(const struct broker *broker, const char *display, const char *level,
-                      const json_t *payload);

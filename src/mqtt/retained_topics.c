@@ -6,6 +6,7 @@
 
 #include "base/alloc.h"
 #include "base/json_util.h"
+#include "mqtt/request.h"
 
 /* A new payload for a state topic: `shape`, plus the state and any reason from `source`. */
 static json_t *with_health(json_t *shape, const json_t *source)
@@ -47,7 +48,7 @@ static void publish_state(struct retained_topics *topics, const char *name, json
     if (!topics->published)
         topics->published = json_object();
     if (!json_equal(state, json_object_get(topics->published, name)) &&
-        broker_publish_json(topics->broker, name, STATE_LEVEL, state, true))
+        outbox_publish_json(topics->outbox, name, STATE_LEVEL, state, true))
         json_object_set(topics->published, name, state);
 }
 
@@ -73,7 +74,7 @@ bool retained_topics_has(const struct retained_topics *topics, const char *displ
 static bool delete_if_removed(struct retained_topics *topics, const char *name)
 {
     return topics->states && !json_object_get(topics->states, name) &&
-           broker_publish(topics->broker, name, STATE_LEVEL, "", true);
+           outbox_publish(topics->outbox, name, STATE_LEVEL, "", true);
 }
 
 void retained_topics_publish(struct retained_topics *topics)

@@ -1,13 +1,13 @@
 /* The daemon's displays and groups, and the retained topics that mirror them on the broker. */
 #pragma once
 
-#include "mqtt/broker.h"
+#include "mqtt/outbox.h"
 
 #define STATE_LEVEL "state"
 
-/* Start with `broker` set and the rest zero. */
+/* Start with `outbox` set and the rest zero. */
 struct retained_topics {
-    struct broker *broker;
+    struct outbox *outbox;
     json_t *layout;    /* names, sizes and fields; NULL until the first `status` */
     json_t *states;    /* by display: the payload that its state topic should have */
     json_t *published; /* by display: the payload that the broker has been given */
