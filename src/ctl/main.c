@@ -58,6 +58,22 @@ static const struct {
     [FLAG_VERSION] = {"version", NULL, AS_NOTHING, "print the version"},
 };
 
+/* getopt takes any unique start of a flag. Scripts may use these, which newer flags share. */
+static const struct {
+    const char *name;
+    enum flag flag;
+} abbreviations[] = {{"d", FLAG_DURABLE},
+                     {"s", FLAG_SOCKET},
+                     {"ti", FLAG_TIMEOUT},
+                     {"tim", FLAG_TIMEOUT},
+                     {"time", FLAG_TIMEOUT}};
+
+static struct option option_for(const char *name, enum flag flag)
+{
+    return (struct option){name, flags[flag].value ? required_argument : no_argument, NULL,
+                           GETOPT_FIRST_FLAG + (int)flag};
+}
+
 static bool takes_flag(const struct verb *verb, int flag)
 {
     return flag >= FLAG_SOCKET || (verb && (verb->flags & FLAG_BIT(flag)));
@@ -152,13 +168,13 @@ static void set_flag(struct ctl *ctl, int flag, const char *value)
 /* Goes on past a bad flag, so that a --json after it still counts. */
 static bool read_arguments(struct ctl *ctl, int argc, char **argv, struct error *error)
 {
-    struct option options[FLAG_COUNT + 1] = {0};
+    struct option options[FLAG_COUNT + COUNT_OF(abbreviations) + 1] = {0};
     bool is_good = true;
 
-    for (int i = 0; i < FLAG_COUNT; i++)
-        options[i] =
-            (struct option){flags[i].name, flags[i].value ? required_argument : no_argument, NULL,
-                            GETOPT_FIRST_FLAG + i};
+    for (enum flag flag = 0; flag < FLAG_COUNT; flag++)
+        options[flag] = option_for(flags[flag].name, flag);
+    for (size_t i = 0; i < COUNT_OF(abbreviations); i++)
+        options[FLAG_COUNT + i] = option_for(abbreviations[i].name, abbreviations[i].flag);
     while (optind < argc) {
         const char *typed = argv[optind];
 

@@ -36,6 +36,20 @@ class Usage(harness.Case):
         listener.settimeout(harness.DEADLINE)
         return listener
 
+    def test_flags_of_the_first_release_keep_their_abbreviations(self):
+        released = ("field key all priority ttl align overflow blink bold reverse durable follow "
+                    "no-wait only socket json timeout help version").split()
+
+        def effect(flag):
+            result = self.ctl("status", f"--{flag}", "-1")
+            return result.returncode, result.stdout, result.stderr
+
+        for flag in released:
+            expected = effect(flag)
+            for start in (flag[:length] for length in range(1, len(flag))):
+                if sum(it.startswith(start) for it in released) == 1:
+                    self.assertEqual(effect(start), expected, start)
+
     def test_mistakes_are_named_before_the_daemon_is_asked(self):
         for arguments, cause in [
             ([], "no verb"),
