@@ -19,6 +19,9 @@ struct ticks_reading {
 
 struct ticks ticks_of(const struct message_spec *spec);
 
+#define TICKS_NO_END                                                                               \
+    "a timer that counts down needs a 'ttl', an 'end', or a window in 'when' that closes"
+
 /* Fails if a timer counts down to nothing. Here and below, `state` is that of the calendar. */
 bool ticks_check_end(const struct message_spec *spec, struct calendar_state state,
                      struct error *error);

@@ -76,9 +76,7 @@ bool entry_params_message(const struct site_entry *entry, json_t *params,
     static const char *const times[] = {"when", "except", "start", "end"};
 
     /* A timer that counts down needs a ttl. The close of the window will take its place. */
-    if (json_object_get(params, "when") || json_object_get(params, "except") ||
-        json_object_get(params, "end"))
-        json_object_set_new(params, "ttl", json_integer(1));
+    json_object_set_new(params, "ttl", json_integer(1));
     for (size_t i = 0; i < COUNT_OF(times); i++)
         json_object_del(params, times[i]);
     if (!message_from_json(params, 0, input, error))

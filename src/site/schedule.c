@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "base/json_util.h"
+#include "calendar/local_time.h"
 #include "message/settings_check.h"
 #include "message/ticks.h"
 #include "site/entry_params.h"
@@ -51,9 +52,28 @@ static void refuse_blank_times(const struct reading *reading)
     }
 }
 
-static void read_times(const struct reading *reading)
+/* Whether the entry has an opening to count from. One that is in force throughout the first week of
+ * 1970 has no `start`, and no weekly window. */
+static bool has_opening(const struct site_entry *entry)
+{
+    return !calendar_is_in_force(entry->calendar, 0) ||
+           calendar_next_change(entry->calendar, 0) < SECONDS(7 * DAY_S);
+}
+
+static bool has_close(const struct site_entry *entry)
+{
+    struct calendar_state first = calendar_state_at(entry->calendar, 0);
+
+    if (!first.is_in_force && first.next_change != TIME_NEVER)
+        first = calendar_state_at(entry->calendar, first.next_change);
+    return !first.is_in_force || first.next_change != TIME_NEVER;
+}
+
+/* Returns whether they are good. */
+static bool read_times(const struct reading *reading)
 {
     struct site_entry *entry = reading->entry;
+    size_t complaints = reading->report->complaints;
     bool is_when_good = params_check_windows(entry->node, reading->params, "when", reading->report);
     struct error error;
 
@@ -62,9 +82,24 @@ static void read_times(const struct reading *reading)
         is_when_good && !calendar_from_json(reading->params, &entry->calendar, &error))
         refuse(reading, &error);
     entry->ttl_us = (usec_t)(json_util_number(reading->params, "ttl") * 1e6);
-    if (entry->ttl_us && !config_find(entry->node, "when") && !config_find(entry->node, "start"))
+    return reading->report->complaints == complaints;
+}
+
+/* A ttl and a timer count from the opening of a window, or to its close. */
+static void check_counting(const struct reading *reading, struct ticks ticks)
+{
+    const struct site_entry *entry = reading->entry;
+    const struct config_node *spans = config_place(entry->node, "spans");
+
+    if (entry->ttl_us && !has_opening(entry))
         config_error(reading->report, config_place(entry->node, "ttl"),
-                     "ttl counts from the opening of a window, so it needs 'when' or 'start'");
+                     "ttl counts from the opening of a window, so it needs a 'start', or a window "
+                     "in 'when' that opens");
+    if (ticks.has_up && !has_opening(entry))
+        config_error(reading->report, spans,
+                     "a timer that counts up needs a 'start', or a window in 'when' that opens");
+    if (ticks.has_down && !entry->ttl_us && !has_close(entry))
+        config_error(reading->report, spans, "%s", TICKS_NO_END);
 }
 
 /* Displays */
@@ -105,13 +140,7 @@ static void check_message(void *context, const struct site_display *display)
         refuse_on(reading, display, "overflow", &error);
 }
 
-static bool has_opening(const struct site_entry *entry)
-{
-    return config_find(entry->node, "when") || config_find(entry->node, "except") ||
-           config_find(entry->node, "start");
-}
-
-static void read_message(struct reading *reading)
+static void read_message(struct reading *reading, bool has_good_times)
 {
     struct site_entry *entry = reading->entry;
     const struct config_node *key = config_find(entry->node, "key");
@@ -128,10 +157,8 @@ static void read_message(struct reading *reading)
         first->same_key = entry;
     }
     if (entry_params_message(entry, reading->params, &input, &error)) {
-        if (ticks_of(&input.spec).has_up && !has_opening(entry))
-            config_error(
-                reading->report, config_place(entry->node, "spans"),
-                "a timer that counts up needs a 'start', or a window in 'when' that opens");
+        if (has_good_times)
+            check_counting(reading, ticks_of(&input.spec));
         entry->priority = input.spec.priority;
         reading->spec = &input.spec;
         check_displays(reading, TARGET_TEXT, check_message);
@@ -204,11 +231,12 @@ static void read_entry(struct reading *reading)
         return;
     }
     entry->display = json_incref(json_util_get(params, "display"));
-    read_times(reading);
+
+    bool has_good_times = read_times(reading);
     if (json_util_get(params, "on_start") || json_util_get(params, "on_end"))
         read_commands(reading);
     else if (json_util_get(params, "text") || json_util_get(params, "spans"))
-        read_message(reading);
+        read_message(reading, has_good_times);
     else
         config_error(reading->report, entry->node,
                      "the entry does nothing: give it 'text', 'spans', 'on_start' or 'on_end'");
