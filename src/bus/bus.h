@@ -86,7 +86,7 @@ struct bus_claim {
 struct bus_change {
     uint64_t version;  /* higher with each change */
     int priority;      /* RUNQUEUE_SPARE for a change that may wait for ever */
-    bool is_requested; /* by a client; only such a change replaces what a command has drawn */
+    bool is_requested; /* by a client or a window's opening; only that replaces a drawing */
 };
 
 struct bus_display_status {

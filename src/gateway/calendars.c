@@ -91,7 +91,6 @@ static void on_timer(void *context)
     struct calendars *calendars = &gateway->calendars;
     bool has_stepped = calendars->steps != timers_steps(gateway->host.timers);
     usec_t wall = timers_wall(gateway->host.timers);
-    uint64_t last_order = gateway->last_order;
     struct changes changes = {0};
 
     calendars->steps = timers_steps(gateway->host.timers);
@@ -106,7 +105,7 @@ static void on_timer(void *context)
     if (has_stepped)
         orphans_place(gateway);
     for (size_t i = 0; i < changes.count; i++)
-        display_redraw(changes.list[i].display, last_order);
+        display_redraw(changes.list[i].display);
     orphans_trim(gateway);
     free(changes.list);
 }

@@ -179,13 +179,19 @@ static void publish(struct display *display, int priority, bool is_requested, st
         gateway->observer->screen(gateway->observer_context, display);
 }
 
+/* A message that has just come into force replaces what a command has drawn, as a `show` would. */
+void display_redraw(struct display *display)
+{
+    struct message_store_view view = render(display, NULL);
+    bool is_requested = view.has_opened && !bus_is_covered(display->on_bus);
+
+    if (is_requested || has_changed(display))
+        publish(display, view.only_moved ? RUNQUEUE_SPARE : view.priority, is_requested, NULL);
+}
+
 static void on_render(void *context)
 {
-    struct display *display = context;
-    struct message_store_view view = render(display, NULL);
-
-    if (has_changed(display))
-        publish(display, view.only_moved ? RUNQUEUE_SPARE : view.priority, false, NULL);
+    display_redraw(context);
 }
 
 /* Its clocks and timers have stood still, and catch up before the screen is painted again. */
@@ -195,33 +201,6 @@ void display_on_released(void *context)
 
     if (display->store)
         timer_set(&display->render, TIME_SOON);
-}
-
-void display_redraw(struct display *display, uint64_t last_order)
-{
-    struct message_store_view view = render(display, NULL);
-    bool is_requested = false;
-
-    for (size_t i = 0; i < message_store_count(display->store); i++) {
-        const struct message *message = message_store_get(display->store, i);
-
-        is_requested |=
-            message_spec(message)->order > last_order && display_has_on_view(display, message);
-    }
-    if (is_requested || has_changed(display))
-        publish(display, view.priority, is_requested, NULL);
-}
-
-void display_set_scheduled(struct display *display, struct message *const *messages, size_t count)
-{
-    int added_priority = message_store_set_scheduled(display->store, messages, count,
-                                                     timers_now(gateway_of(display)->host.timers));
-    struct message_store_view view = render(display, NULL);
-
-    /* One that has just come into force replaces what a command has drawn, as a `show` would. */
-    bool is_requested = added_priority >= view.priority && !bus_is_covered(display->on_bus);
-    if (is_requested || has_changed(display))
-        publish(display, view.priority, is_requested, NULL);
 }
 
 bool display_show(struct display *display, const char *field, const char *key,
@@ -267,7 +246,10 @@ bool display_clear(struct display *display, const char *field, const char *key, 
                    struct waiter *waiter)
 {
     struct tombstones *tombstones = &gateway_of(display)->tombstones;
-    bool is_requested = !key;
+    const struct message_spec *top = message_store_top(display->store);
+
+    /* Clearing all also ends what a command has drawn, which ranks with the message beneath it. */
+    bool is_requested = !key && (!top || top->priority <= max_priority);
     int priority = 0;
 
     orphans_clear(display, field, key, max_priority);
@@ -359,7 +341,7 @@ void display_start(struct display *display)
         bus_set_up(display->on_bus);
     free(setup);
     if (display->store)
-        on_render(display);
+        display_redraw(display);
 }
 
 struct display *display_create(struct gateway_port *port, const struct site_display *site)

@@ -17,12 +17,8 @@ void display_rebind(struct display *display, const struct site_display *site, bo
  * saved state has been restored. */
 void display_start(struct display *display);
 
-/* Draws the display after its store has changed. A message on view whose order is above
- * `last_order` counts as just shown, and so replaces what a command has drawn. */
-void display_redraw(struct display *display, uint64_t last_order);
-
-/* Takes over the schedule's messages, in place of its earlier ones, and draws the display. */
-void display_set_scheduled(struct display *display, struct message *const *messages, size_t count);
+/* Draws the display after its store has changed. */
+void display_redraw(struct display *display);
 
 /* For the next two functions, `waiter` may be NULL, and may be answered before they return. `field`
  * and `key` must last until it is answered. */

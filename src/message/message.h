@@ -22,7 +22,8 @@ struct message {
     int64_t rank; /* within one area and priority, the lowest rank is on view */
     struct playback playback;
     bool is_on_view;
-    int references; /* its owner's, and one for each message_hold() */
+    bool has_opened; /* it has come into force since the last render */
+    int references;  /* its owner's, and one for each message_hold() */
 
     struct span spans[]; /* and then the bytes of the spec's strings */
 };

@@ -255,6 +255,7 @@ void message_store_resume(struct message_store *store, struct message *message,
     age_add_downtime(&copy->spec.age, now, wall);
     age_limit(&copy->spec.age, copy->spec.calendar, now, wall);
     copy->state = state;
+    copy->has_opened = true;
     message_store_put(store, copy, now);
 }
 
@@ -283,30 +284,26 @@ static size_t index_of_entry(struct message *const *messages, size_t count, cons
     return index;
 }
 
-/* Returns whether the message replaces none. */
-static bool put_scheduled(struct message_store *store, struct message *message)
+static void put_scheduled(struct message_store *store, struct message *message)
 {
     size_t index = index_of_entry(store->messages, store->scheduled_count, message->spec.entry);
-    bool replaces = index < store->scheduled_count;
 
-    if (replaces) {
+    if (index < store->scheduled_count) {
         note_removal(store, store->messages[index]);
         message_replace(message, store->messages[index]);
     } else {
+        message->has_opened = true;
         add_message(store, message);
         store->scheduled_count++;
         for (size_t i = store->count - 1; i > index; i--)
             store->messages[i] = store->messages[i - 1];
     }
     store->messages[index] = message;
-    return !replaces;
 }
 
-int message_store_set_scheduled(struct message_store *store, struct message *const *messages,
-                                size_t count, usec_t now)
+void message_store_set_scheduled(struct message_store *store, struct message *const *messages,
+                                 size_t count, usec_t now)
 {
-    int added_priority = -1;
-
     count_time(store, now);
     for (size_t i = store->scheduled_count; i-- > 0;) {
         if (index_of_entry(messages, count, store->messages[i]->spec.entry) == count)
@@ -314,11 +311,8 @@ int message_store_set_scheduled(struct message_store *store, struct message *con
     }
 
     /* The last to be added is on view ahead of its peers. */
-    for (size_t i = count; i-- > 0;) {
-        if (put_scheduled(store, messages[i]))
-            added_priority = MAX(added_priority, messages[i]->spec.priority);
-    }
-    return added_priority;
+    for (size_t i = count; i-- > 0;)
+        put_scheduled(store, messages[i]);
 }
 
 /* Returns the earliest expiry time of the messages that remain. */
@@ -450,7 +444,10 @@ struct message_store_view message_store_render(struct message_store *store, usec
         if (wait_us != TIME_NEVER)
             view.next = MIN(view.next, now + MAX(wait_us, 1));
         view.priority = MAX(view.priority, stack.layers[i]->spec.priority);
+        view.has_opened |= stack.layers[i]->has_opened;
     }
+    for (size_t i = 0; i < store->count; i++)
+        store->messages[i]->has_opened = false;
     draw(store, &stack, screen);
 
     view.only_moved = !store->has_changed;

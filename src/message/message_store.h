@@ -158,10 +158,9 @@ struct message *message_store_find(const struct message_store *store, const char
 size_t message_store_scheduled_count(const struct message_store *store);
 struct message *message_store_get_scheduled(const struct message_store *store, size_t index);
 
-/* Takes ownership of up to MESSAGE_STORE_MAX messages, in place of the schedule's earlier ones.
- * Returns the highest priority of those whose entry had none in the store, or -1. */
-int message_store_set_scheduled(struct message_store *store, struct message *const *messages,
-                                size_t count, usec_t now);
+/* Takes ownership of up to MESSAGE_STORE_MAX messages, in place of the schedule's earlier ones. */
+void message_store_set_scheduled(struct message_store *store, struct message *const *messages,
+                                 size_t count, usec_t now);
 
 /* Of the messages in force, the one with the highest priority and then order; or NULL. */
 const struct message_spec *message_store_top(const struct message_store *store);
@@ -188,6 +187,7 @@ struct message_store_view {
     usec_t next;     /* when to render again, or TIME_NEVER */
     int priority;    /* the highest on view, or that has just been removed from view; 0 if idle */
     bool only_moved; /* since the last render, nothing has happened but scrolling and ticks */
+    bool has_opened; /* since then, a message on view has come into force */
 };
 
 /* Removes expired messages, and draws the rest on a screen of the store's format. Scrolling text

@@ -232,6 +232,16 @@ START_TEST(a_command_may_not_draw_over_a_higher_message)
 }
 END_TEST
 
+START_TEST(clear_all_leaves_a_drawing_over_a_higher_message)
+{
+    rig_call(&rig, "show", "'display':'near','text':'x','priority':%d", 60 + _i);
+    allowed("command", "'display':'near','name':'clear'");
+    rig_become(&rig, &painter);
+    allowed("clear", "'display':'near','all':true");
+    ck_assert_str_eq(json_text_at(status_of(&rig), "displays.near.taken_by"), _i ? "command" : "");
+}
+END_TEST
+
 START_TEST(the_schedules_messages_count_while_in_force)
 {
     reload_as_root(SITE RULES "schedule: {closed: {display: near, text: Closed, priority: 61, "
@@ -398,6 +408,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_broadcast_needs_every_display_that_it_reaches);
     tcase_add_loop_test(tests, a_command_may_not_draw_over_a_higher_message, 0,
                         COUNT_OF(overdrawn));
+    tcase_add_loop_test(tests, clear_all_leaves_a_drawing_over_a_higher_message, 0, 2);
     tcase_add_test(tests, the_schedules_messages_count_while_in_force);
     tcase_add_loop_test(tests, queued_commands_do_not_wipe_a_later_alarm, 0, 4);
     tcase_add_test(tests, a_full_display_has_room_for_a_higher_rule);

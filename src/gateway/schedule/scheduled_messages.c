@@ -138,8 +138,10 @@ void scheduled_messages_update(struct schedule *schedule)
         struct display *display = gateway->displays[i];
         const struct share *share = &pass.shares[i];
 
-        if (display->store && share->count + message_store_scheduled_count(display->store) > 0)
-            display_set_scheduled(display, share->messages, share->count);
+        if (display->store && share->count + message_store_scheduled_count(display->store) > 0) {
+            message_store_set_scheduled(display->store, share->messages, share->count, now);
+            display_redraw(display);
+        }
         free(share->messages);
     }
     free(pass.shares);
