@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <sched.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -32,6 +33,9 @@ int file_read(const char *path, size_t limit, struct buffer *out)
 /* Refills `chunk` with the lines from `*index` on. Returns false if there are none. */
 static bool next_chunk(file_line_fn *line, const void *context, size_t *index, struct buffer *chunk)
 {
+    /* The kernel may have put this thread on the event loop's core, and would let it run there for
+     * a whole time slice of several milliseconds. */
+    sched_yield();
     buffer_drop(chunk, chunk->length);
     while (chunk->length < CHUNK_MIN && line(context, *index, chunk))
         ++*index;

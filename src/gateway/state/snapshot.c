@@ -11,16 +11,24 @@
 #include "message/message_json.h"
 #include "message/ticks.h"
 
+/* What the records of one display, or of one orphan, have in common. */
+struct origin {
+    uint32_t display, setup; /* offsets in `strings` */
+    usec_t shelved_wall;     /* 0 unless it is an orphan */
+    bool omits_order;        /* as that would make a new file of the same text shown again */
+};
+
+/* Small, since the loop stands still while these are written, and each new page costs a fault. */
 struct record {
-    size_t display, setup, owner; /* offsets in `strings` */
-    struct message *message;      /* NULL for a setup frame */
-    usec_t shelved_wall;          /* 0 unless it is an orphan */
-    bool omits_order;             /* as that would make a new file of the same text shown again */
+    struct message *message; /* NULL for a setup frame */
+    uint32_t origin;         /* an offset in `origins` */
+    uint32_t owner;          /* an offset in `strings` */
 };
 
 struct snapshot {
     usec_t now, wall;
-    struct buffer strings;
+    struct buffer strings, origins;
+    uint32_t last_owner;
     size_t count;
     struct record records[];
 };
@@ -42,45 +50,59 @@ static size_t count_records(const struct gateway *gateway)
     return count;
 }
 
-static size_t add_string(struct snapshot *snapshot, const char *text)
+static uint32_t add_string(struct snapshot *snapshot, const char *text)
 {
     size_t offset = snapshot->strings.length;
 
     buffer_add(&snapshot->strings, text, strlen(text) + 1);
-    return offset;
+    return (uint32_t)offset;
+}
+
+static uint32_t add_origin(struct snapshot *snapshot, struct origin origin)
+{
+    size_t offset = snapshot->origins.length;
+
+    buffer_add(&snapshot->origins, &origin, sizeof(origin));
+    return (uint32_t)offset;
+}
+
+static void add_message(struct snapshot *snapshot, uint32_t origin, struct message *message)
+{
+    const char *owner = message_spec(message)->owner;
+
+    if (strcmp(owner, snapshot->strings.data + snapshot->last_owner) != 0)
+        snapshot->last_owner = add_string(snapshot, owner);
+    snapshot->records[snapshot->count++] =
+        (struct record){message_hold(message), origin, snapshot->last_owner};
 }
 
 static void add_orphan(struct snapshot *snapshot, const struct orphan *orphan)
 {
-    snapshot->records[snapshot->count++] = (struct record){
+    struct origin origin = {
         .display = add_string(snapshot, orphan->display),
-        .owner = add_string(snapshot, message_spec(orphan->message)->owner),
-        .message = message_hold(orphan->message),
         .shelved_wall = orphan->shelved_wall
                             ? orphan->shelved_wall
                             : MAX(snapshot->wall + orphan->shelved - snapshot->now, 1),
     };
+
+    add_message(snapshot, add_origin(snapshot, origin), orphan->message);
 }
 
 static void add_display(struct snapshot *snapshot, const struct display *display)
 {
-    size_t name = add_string(snapshot, display->site->name);
+    uint32_t name = add_string(snapshot, display->site->name);
+    uint32_t setup = display->setup ? add_string(snapshot, display->setup) : 0;
     bool has_broadcast = bus_status(display->port->bus).has_broadcast;
+    uint32_t origin =
+        add_origin(snapshot, (struct origin){name, setup, .omits_order = !has_broadcast});
 
     if (display->setup)
-        snapshot->records[snapshot->count++] =
-            (struct record){.display = name, .setup = add_string(snapshot, display->setup)};
+        snapshot->records[snapshot->count++] = (struct record){.origin = origin};
     for (size_t i = 0; display->store && i < message_store_count(display->store); i++) {
         struct message *message = message_store_get(display->store, i);
 
-        if (message_spec(message)->transient)
-            continue;
-        snapshot->records[snapshot->count++] = (struct record){
-            .display = name,
-            .owner = add_string(snapshot, message_spec(message)->owner),
-            .message = message_hold(message),
-            .omits_order = !has_broadcast,
-        };
+        if (!message_spec(message)->transient)
+            add_message(snapshot, origin, message);
     }
 }
 
@@ -92,6 +114,7 @@ struct snapshot *snapshot_take(const struct gateway *gateway)
 
     *snapshot = (struct snapshot){.now = timers_now(gateway->host.timers),
                                   .wall = timers_wall(gateway->host.timers)};
+    snapshot->last_owner = add_string(snapshot, "");
     TAILQ_FOREACH (orphan, &gateway->orphans, next)
         add_orphan(snapshot, orphan);
     for (size_t i = 0; i < gateway->site->display_count; i++)
@@ -106,6 +129,7 @@ void snapshot_destroy(struct snapshot *snapshot)
             message_release(snapshot->records[i].message);
     }
     buffer_release(&snapshot->strings);
+    buffer_release(&snapshot->origins);
     free(snapshot);
 }
 
@@ -129,9 +153,11 @@ static void write_age(const struct snapshot *snapshot, const struct message_spec
 static void write_record(const struct snapshot *snapshot, const struct record *record,
                          struct buffer *out)
 {
-    json_stream_string(out, "display", snapshot->strings.data + record->display);
+    const struct origin *origin = (const void *)(snapshot->origins.data + record->origin);
+
+    json_stream_string(out, "display", snapshot->strings.data + origin->display);
     if (!record->message) {
-        json_stream_string(out, "setup", snapshot->strings.data + record->setup);
+        json_stream_string(out, "setup", snapshot->strings.data + origin->setup);
         return;
     }
 
@@ -147,9 +173,9 @@ static void write_record(const struct snapshot *snapshot, const struct record *r
         write_age(snapshot, spec, out);
     if (snapshot->strings.data[record->owner])
         json_stream_string(out, "owner", snapshot->strings.data + record->owner);
-    if (record->shelved_wall)
-        json_stream_seconds(out, "shelved", record->shelved_wall);
-    if (!record->omits_order)
+    if (origin->shelved_wall)
+        json_stream_seconds(out, "shelved", origin->shelved_wall);
+    if (!origin->omits_order)
         json_stream_integer(out, "order", (long long)spec->order);
 }
 
