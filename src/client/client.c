@@ -132,16 +132,6 @@ struct client *client_connect(const char *path, usec_t deadline, struct error *e
     return client;
 }
 
-void client_close(struct client *client)
-{
-    if (!client)
-        return;
-    close(client->fd);
-    buffer_release(&client->output);
-    buffer_release(&client->input);
-    free(client);
-}
-
 int client_fd(const struct client *client)
 {
     return client->fd;
@@ -167,6 +157,17 @@ static void flush(struct client *client)
         buffer_release(output);
 }
 
+void client_close(struct client *client)
+{
+    if (!client)
+        return;
+    flush(client);
+    close(client->fd);
+    buffer_release(&client->output);
+    buffer_release(&client->input);
+    free(client);
+}
+
 json_int_t client_send(struct client *client, const char *method, json_t *params,
                        struct error *error)
 {
@@ -181,8 +182,8 @@ json_int_t client_send(struct client *client, const char *method, json_t *params
                      RPC_LINE_MAX);
         id = 0;
     } else {
-        buffer_printf(&client->output, "%s\n", line);
-        flush(client);
+        buffer_add_text(&client->output, line);
+        buffer_add_text(&client->output, "\n");
     }
     free(line);
     json_decref(request);

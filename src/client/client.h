@@ -20,12 +20,12 @@ struct client *client_connect(const char *path, usec_t deadline, struct error *e
 void client_close(struct client *client);
 int client_fd(const struct client *client);
 
-/* Sends a request, or keeps what the socket will not take yet. Takes over `params`, which may be
+/* Queues a request, so that a burst of them takes one write. Takes over `params`, which may be
  * NULL. Returns the request's id, or 0 if it is longer than the daemon accepts. */
 json_int_t client_send(struct client *client, const char *method, json_t *params,
                        struct error *error);
 
-/* How many bytes are still to be sent. client_receive() sends them. */
+/* How many bytes are still to be sent. client_receive() and client_close() send them. */
 size_t client_unsent(const struct client *client);
 
 /* Gives the next reply or notification, which the caller owns. Any other outcome sets the error. */
