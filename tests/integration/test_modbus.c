@@ -2,10 +2,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "base/json_stream.h"
 #include "modbus/settings_reader.h"
-#include "modbus/tracker.h"
-#include "support/fake_plc.h"
+#include "support/modbus_rig.h"
 #include "support/sites.h"
 
 #define FIELD "fields: {n: {row: 2, column: 1, width: 6}}"
@@ -20,121 +18,26 @@
 #define STOP(keys)                                                                                 \
     "alarms: [{coil: 3, priority: 90, spans: [{text: 'Stop '}, {timer: up}], " keys "}],"
 
-#define PUMP_US MILLISECONDS(10)
-#define FIRST_ID 1000000 /* above those of the test's own calls */
-
 static struct rig rig;
 static struct fake_plc plc;
-
-static struct {
-    struct plc_settings settings;
-    struct signs signs;
-    struct publisher *publisher;
-    struct tracker *tracker;
-    int last_id, shows, gets, open, most_open;
-} bridge;
-
-static json_int_t send_to_rig(UNUSED void *context, const char *method, json_t *params,
-                              UNUSED struct error *error)
-{
-    int id = FIRST_ID + ++bridge.last_id;
-    json_t *request =
-        json_pack("{ss si ss so*}", "jsonrpc", "2.0", "id", id, "method", method, "params", params);
-    char *line = json_stream_text(request);
-
-    bridge.shows += strcmp(method, "show") == 0;
-    bridge.gets += strcmp(method, "get") == 0;
-    bridge.open++;
-    bridge.most_open = MAX(bridge.most_open, bridge.open);
-    session_feed(rig.session, line, strlen(line));
-    session_feed(rig.session, "\n", 1);
-    free(line);
-    json_decref(request);
-    return id;
-}
-
-static void pump(void)
-{
-    rig_collect(&rig);
-
-    json_t *received = json_copy(rig.received), *message;
-    size_t i;
-
-    json_array_clear(rig.received);
-    json_array_foreach (received, i, message) {
-        if (bridge.publisher && json_int_at(message, "id") > FIRST_ID) {
-            bridge.open--;
-            publisher_answer(bridge.publisher, json_int_at(message, "id"), message);
-        } else if (strcmp(json_text_at(message, "method"), "state") == 0) {
-            signs_read_event(&bridge.signs, json_at(message, "params"));
-        }
-    }
-    json_decref(received);
-}
+static struct modbus_rig bridge = {.rig = &rig, .plc = &plc};
 
 static void run(double seconds)
 {
-    for (usec_t end = rig.clock.now + (usec_t)(seconds * 1e6); rig.clock.now < end; pump())
-        rig_advance(&rig, PUMP_US);
-}
-
-static void connect_bridge(void)
-{
-    rig_call(&rig, "subscribe", "'events':['state']");
-    signs_read_status(&bridge.signs, status_of(&rig));
-    publisher_resume(bridge.publisher);
-}
-
-static void start_bridge(const char *config)
-{
-    struct timers *timers = rig.clock.timers;
-
-    fake_plc_settings(&bridge.settings, config);
-    bridge.signs = (struct signs){0};
-    bridge.publisher = publisher_create(timers, &bridge.settings, &bridge.signs, send_to_rig, NULL);
-    bridge.tracker = tracker_create(timers, &bridge.settings, &bridge.signs, bridge.publisher);
-    connect_bridge();
-    fake_plc_start(&plc, timers, &bridge.settings, &tracker_hooks, bridge.tracker);
-}
-
-static void kill_bridge(void)
-{
-    if (!bridge.publisher)
-        return;
-    fake_plc_stop(&plc);
-    tracker_destroy(bridge.tracker);
-    publisher_destroy(bridge.publisher);
-    signs_release(&bridge.signs);
-    plc_settings_release(&bridge.settings);
-    bridge.publisher = NULL;
+    modbus_rig_run(&bridge, (usec_t)(seconds * 1e6));
 }
 
 static void start(const char *config)
 {
     rig_open_settled(&rig, SITE);
-    start_bridge(config);
+    modbus_rig_start(&bridge, config);
     run(0.5);
 }
 
 static void stop(void)
 {
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     rig_close(&rig);
-}
-
-static void restart_daemon(bool is_clean)
-{
-    bridge.signs.state = SIGNS_DAEMON_LOST;
-    publisher_pause(bridge.publisher);
-    rig_restart(&rig, is_clean, SECONDS(1));
-    connect_bridge();
-}
-
-static void reload(const char *config)
-{
-    rig_set_config(&rig, config);
-    ck_assert_ptr_nonnull(json_at(rig_call(&rig, "reload", " "), "result"));
-    connect_bridge();
 }
 
 static void assert_status(const char *expected)
@@ -192,7 +95,7 @@ START_TEST(values_leave_the_sign_when_the_bridge_is_killed)
 {
     start(PLC(COUNTER));
     run(10 + _i * 0.3);
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     run(1.9);
     assert_row("a", 1, "0");
     run(1.2);
@@ -203,9 +106,9 @@ END_TEST
 START_TEST(a_new_bridge_does_not_keep_an_old_figure_alive)
 {
     start(PLC("values: [{holding: 0, display: a, field: n}, {holding: 1, display: b}]"));
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     plc.is_down = true;
-    start_bridge(PLC(COUNTER "stale_after: 1m"));
+    modbus_rig_start(&bridge, PLC(COUNTER "stale_after: 1m"));
     run(0.5);
     assert_row("a", 1, "----");
     assert_row("b", 0, "");
@@ -218,7 +121,7 @@ START_TEST(values_come_back_after_a_clear_or_a_restart_of_the_daemon)
     if (_i == 2)
         rig_call(&rig, "clear", "'display':'a','all':true");
     else
-        restart_daemon(_i);
+        modbus_rig_restart_daemon(&bridge, _i);
     run(1.2);
     assert_row("a", 1, "0");
 }
@@ -249,7 +152,9 @@ START_TEST(an_unknown_display_is_logged_once_and_served_after_a_reload)
     ck_assert_int_eq(rig_log_count(&rig, "unknown display 'c'"), 1);
     ck_assert_int_eq(rig_log_count(&rig, "correct that line"), 1);
 
-    reload(PORT_WITH("fdan", "", SIGN("a", "1", "") SIGN("b", "2", FIELD)) "groups: {c: [b]}");
+    modbus_rig_reload(
+        &bridge,
+        PORT_WITH("fdan", "", SIGN("a", "1", "") SIGN("b", "2", FIELD)) "groups: {c: [b]}");
     run(1);
     assert_row("b", 0, "30");
     assert_row("b", 1, "0");
@@ -259,7 +164,7 @@ END_TEST
 START_TEST(a_value_that_the_daemon_refuses_does_not_leave_the_old_one)
 {
     start(PLC("values: [{holding: 0, display: all, field: n}]"));
-    reload(SIGNS("", "[a, b]"));
+    modbus_rig_reload(&bridge, SIGNS("", "[a, b]"));
     holding[0] = 1;
     run(1);
     assert_row("a", 1, "");
@@ -284,7 +189,7 @@ START_TEST(a_flood_of_changes_stays_within_the_window)
     buffer_add_text(&config, "]}}");
     rig_open_settled(&rig, site.data);
     holding[499] = 7;
-    start_bridge(config.data);
+    modbus_rig_start(&bridge, config.data);
     run(5);
     assert_row("s9", 0, "7");
     ck_assert_int_eq(bridge.shows, 500);
@@ -357,7 +262,8 @@ START_TEST(an_unknown_name_in_a_list_costs_no_other_display)
     ck_assert_int_eq(rig_log_count(&rig, "not shown on c, which the daemon lacks"), 1);
     ck_assert_int_eq(bridge.gets, 1);
 
-    reload(PORT_WITH("fdan", "", SIGN("a", "1", "") SIGN("b", "2", "")) "groups: {c: [b]}");
+    modbus_rig_reload(
+        &bridge, PORT_WITH("fdan", "", SIGN("a", "1", "") SIGN("b", "2", "")) "groups: {c: [b]}");
     run(1);
     assert_contains(rig_row(&rig, "b", 0), "Stop");
     assert_status("1 of 1 PLCs answer: press");
@@ -371,20 +277,20 @@ START_TEST(an_alarm_and_its_timer_outlast_restarts_until_the_plc_ends_it)
     start(PLC(STOP("display: all")));
     plc.is_dead[1] = true;
     run(10);
-    restart_daemon(_i);
+    modbus_rig_restart_daemon(&bridge, _i);
     run(9);
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     rig_restart(&rig, _i, SECONDS(10));
-    start_bridge(NAMED("renamed", COUNTER STOP("display: all")));
+    modbus_rig_start(&bridge, NAMED("renamed", COUNTER STOP("display: all")));
     run(10);
     assert_row("b", 0, "Stop 0:40");
 
     plc.is_dead[1] = false;
     run(5);
     assert_row("b", 0, "Stop 0:45");
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     coil[3] = 0;
-    start_bridge(PLC(STOP("display: all")));
+    modbus_rig_start(&bridge, PLC(STOP("display: all")));
     run(1);
     assert_row("a", 0, "");
     assert_row("b", 0, "");
@@ -406,9 +312,9 @@ START_TEST(an_alarm_that_is_up_follows_an_edit_of_the_config)
     rig_call(&rig, "show",
              "'display':'b','field':'n','key':'modbusy','text':'theirs','priority':99");
     run(4.5);
-    kill_bridge();
+    modbus_rig_kill(&bridge);
     plc.is_dead[1] = true;
-    start_bridge(edits[_i][0]);
+    modbus_rig_start(&bridge, edits[_i][0]);
     run(0.6);
     assert_row("a", 0, edits[_i][1]);
     assert_row("b", 0, edits[_i][2]);
@@ -432,10 +338,10 @@ START_TEST(an_alarm_follows_the_members_of_its_group)
 {
     coil[3] = 1;
     start(PLC(STOP("display: all")));
-    reload(SIGNS(FIELD, "[b]"));
+    modbus_rig_reload(&bridge, SIGNS(FIELD, "[b]"));
     run(1);
     assert_row("a", 0, "");
-    reload(SITE);
+    modbus_rig_reload(&bridge, SITE);
     run(0.5);
     assert_row("a", 0, "Stop 0:00");
 }
@@ -449,7 +355,7 @@ START_TEST(an_alarm_that_ends_and_returns_unseen_starts_its_timer_again)
     publisher_pause(bridge.publisher);
     for (int i = 0; i < 2; i++, run(1))
         coil[3] = (uint16_t)i;
-    connect_bridge();
+    modbus_rig_connect(&bridge);
     run(0.5);
     assert_row("a", 0, "Stop 0:00");
 }
@@ -463,8 +369,8 @@ START_TEST(an_alarms_ttl_runs_once_for_each_time_that_the_bit_is_set)
     coil[3] = 1;
     start(config);
     run(10);
-    kill_bridge();
-    start_bridge(config);
+    modbus_rig_kill(&bridge);
+    modbus_rig_start(&bridge, config);
     run(1);
     assert_row("a", 0, "0:09");
     run(20);
@@ -480,7 +386,7 @@ START_TEST(an_alarm_is_shown_and_cleared_though_the_disk_fails)
     rig_open_settled(&rig, SITE);
     rig.disk_failure = "full";
     coil[3] = 1;
-    start_bridge(PLC(STOP("display: a")));
+    modbus_rig_start(&bridge, PLC(STOP("display: a")));
     run(15.5);
     assert_row("a", 0, "Stop 0:15");
     ck_assert_int_eq(bridge.shows, 1);
@@ -519,26 +425,26 @@ START_TEST(a_refusal_by_the_access_rules_is_logged_once_and_ends_with_a_new_rule
     rig_open_settled(&rig, RULE("max_priority: 60, admin: yes"));
     rig_become(&rig, &user);
     coil[3] = 1;
-    start_bridge(PLC(COUNTER STOP("display: b")));
+    modbus_rig_start(&bridge, PLC(COUNTER STOP("display: b")));
     run(30);
     assert_row("a", 1, "0");
     assert_row("b", 0, "");
     ck_assert_int_eq(rig_log_count(&rig, "give the bridge a rule under 'access'"), 1);
 
-    reload(RULE("displays: [b], admin: yes"));
+    modbus_rig_reload(&bridge, RULE("displays: [b], admin: yes"));
     run(5.5);
     assert_row("a", 1, "");
     assert_row("b", 0, "Stop 0:05");
 
     /* The alarm ends while the bridge may not clear it. */
-    reload(RULE("displays: [a], admin: yes"));
+    modbus_rig_reload(&bridge, RULE("displays: [a], admin: yes"));
     coil[3] = 0;
     run(2.5);
     int gets = bridge.gets;
     run(30);
     ck_assert_int_eq(bridge.gets, gets);
     assert_contains(rig_row(&rig, "b", 0), "Stop");
-    reload(SITE);
+    modbus_rig_reload(&bridge, SITE);
     run(1);
     assert_row("b", 0, "");
 }
