@@ -62,13 +62,14 @@ static void set_health(struct bus_display *display, enum health health, const ch
     display->bus->events->health_changed(display->owner);
 }
 
-static void rest(struct bus_display *display, usec_t rest_us)
+static void warm_up(struct bus_display *display)
 {
     struct bus_display *other;
 
     TAILQ_FOREACH (other, &display->bus->displays, on_bus) {
         if (other == display || broadcast_reaches(display, other)) {
-            other->rest_until = timers_now(display->bus->timers) + rest_us;
+            other->rest_until = timers_now(display->bus->timers) +
+                                MAX(display->traits->warmup_us, other->traits->warmup_us);
             arbiter_requeue(other);
         }
     }
@@ -93,8 +94,8 @@ static void succeed(struct bus_display *display, enum job job, const struct exch
         display->setup_is_due = false;
         display->bus->events->set_up(display->owner);
     }
-    if (frame->rest_us > 0)
-        rest(display, frame->rest_us);
+    if (frame->powers_on)
+        warm_up(display);
 }
 
 static struct outcome failure_of(const struct attempts *attempts,

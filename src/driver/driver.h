@@ -18,6 +18,7 @@ struct display_traits {
     struct screen_format format;
     bool answers;      /* the device replies to some frames, so can be online or offline */
     bool is_broadcast; /* the address reaches several devices: see `reaches` */
+    usec_t warmup_us;  /* how long it takes no frame after one that `powers_on` */
     const char *alone; /* why the display must be alone on its port (static text), or NULL */
 };
 

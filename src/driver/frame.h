@@ -17,7 +17,7 @@ struct frame {
     usec_t busy_us;  /* how long, in all, REPLY_BUSY may extend the wait for the reply */
     usec_t quiet_us; /* silence after a timeout, so that a late reply can pass */
     usec_t gap_us;   /* silence before the next frame, from the last byte in either direction */
-    usec_t rest_us;  /* pause for this display alone, after the frame has succeeded */
+    bool powers_on;  /* once it has succeeded, each display that it reaches warms up */
 
     bool once;              /* not safe to repeat: never retried */
     bool staged;            /* takes effect at the driver's commit frame */

@@ -219,6 +219,24 @@ START_TEST(warm_up_holds_one_monitor_and_keeps_its_order)
 }
 END_TEST
 
+START_TEST(after_a_broadcast_a_monitor_takes_the_longer_warm_up)
+{
+    const char *monitor = _i ? "slow" : "quick";
+
+    open_site(
+        PORT_WITH("plasma", "",
+                  "slow: {family: px, address: 1, warmup: 15s}, "
+                  "quick: {family: px, address: 2, warmup: 2s}, both: {family: px, address: all}"));
+    rig_call(&rig, "command", "'display':'both','name':'power','args':{'state':'on'}");
+    usec_t powered = rig.clock.now;
+
+    assert_outcome(
+        rig_call(&rig, "command", "'display':'%s','name':'mute','args':{'state':'on'}", monitor),
+        monitor, "acknowledged", 1);
+    ck_assert_int_eq(line->frames[1].at, powered + SECONDS(_i ? 15 : 10));
+}
+END_TEST
+
 START_TEST(scan_finds_those_that_answer)
 {
     open_site(THREE_SIGNS(""));
@@ -283,6 +301,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, two_signs_build_their_lists_without_mixing_them);
     tcase_add_test(tests, a_beep_is_never_repeated);
     tcase_add_test(tests, warm_up_holds_one_monitor_and_keeps_its_order);
+    tcase_add_loop_test(tests, after_a_broadcast_a_monitor_takes_the_longer_warm_up, 0, 2);
     tcase_add_test(tests, scan_finds_those_that_answer);
     tcase_add_test(tests, urgent_text_does_not_starve_the_same_displays_commands);
     tcase_add_test(tests, commands_do_not_starve_the_same_displays_text);

@@ -61,7 +61,8 @@ void bench_wire_send(struct bench_wire *line, const struct frame *frame)
     fake_clock_advance(&line->clock, serial_params_time_us(&line->bench->line, frame->length));
     if (frame->reply_us > 0)
         await_ack(line, frame);
-    fake_clock_advance(&line->clock, MAX(frame->gap_us, frame->rest_us));
+    fake_clock_advance(&line->clock,
+                       MAX(frame->gap_us, frame->powers_on ? line->bench->traits.warmup_us : 0));
 }
 
 void bench_wire_paint(struct bench_wire *line, bool may_clear)

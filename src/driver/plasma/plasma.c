@@ -97,6 +97,7 @@ static void configure(void *settings, struct display_traits *traits,
     traits->format = (struct screen_format){.pages = 1, .charset = &charset_ascii};
     traits->answers = !plasma->is_broadcast;
     traits->is_broadcast = plasma->is_broadcast;
+    traits->warmup_us = plasma->warmup_us;
 }
 
 static bool reaches(const void *broadcast, UNUSED const void *other)
@@ -125,8 +126,7 @@ void plasma_build(const struct plasma *plasma, const struct plasma_request *requ
         frame->busy_us = BUSY_US;
         frame->quiet_us = QUIET_US;
     }
-    if (request->command2 == PLASMA_POWER_ON)
-        frame->rest_us = plasma->warmup_us;
+    frame->powers_on = request->command2 == PLASMA_POWER_ON;
 }
 
 const struct driver plasma_driver = {

@@ -157,10 +157,10 @@ START_TEST(only_power_on_starts_the_warm_up)
     struct bench bench;
 
     bench_open(&bench, "plasma", "{warmup: 7s}");
-    ck_assert_int_eq(bench_frame(&bench, "power", ON).rest_us, SECONDS(7));
-    ck_assert_int_eq(bench_frame(&bench, "raw", "{'command1': '8F', 'command2': '4E'}").rest_us,
-                     SECONDS(7));
-    ck_assert_int_eq(bench_frame(&bench, "power", OFF).rest_us, 0);
+    ck_assert_int_eq(bench.traits.warmup_us, SECONDS(7));
+    ck_assert(bench_frame(&bench, "power", ON).powers_on);
+    ck_assert(bench_frame(&bench, "raw", "{'command1': '8F', 'command2': '4E'}").powers_on);
+    ck_assert(!bench_frame(&bench, "power", OFF).powers_on);
     bench_close(&bench);
 }
 END_TEST
