@@ -54,7 +54,10 @@ dnl Without -no-pie, Debian 12's ASan crashes at one start in five where the ker
 dnl of the address, as a container's host may.
 AS_IF([test "$enable_sanitizers" = yes],
     [SANITIZER_CFLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
-     SANITIZER_LDFLAGS=-no-pie])
+     SANITIZER_LDFLAGS=-no-pie
+     dnl As clang does by itself. It saves a third of the leak check that ends each test.
+     AC_CHECK_DECL([__clang__], [],
+         [SANITIZER_LDFLAGS="$SANITIZER_LDFLAGS -static-libasan -static-libubsan"])])
 AC_SUBST([SANITIZER_CFLAGS])
 AC_SUBST([SANITIZER_LDFLAGS])
 
