@@ -59,7 +59,7 @@ def cover(directory):
 
 
 def start_cockpit():
-    """Serves the page as `make install` leaves it."""
+    """Serves the page as `make install` leaves it. Returns the processes."""
     assert is_isolated(), "call isolate() first"
     home = Path(tempfile.mkdtemp(dir="/run"))
     subprocess.run(["make", "-s", "-C", harness.BUILD, f"datadir={home}", "install-dist_pageDATA",
@@ -67,20 +67,28 @@ def start_cockpit():
                    env=harness.environment(MAKEFLAGS=""), stdout=subprocess.DEVNULL, check=True)
     shutil.copy(harness.program("signbusctl"), home)
     os.chown(home, USER.pw_uid, USER.pw_gid)
-    process = harness.Process(
-        ["/usr/lib/cockpit/cockpit-ws", "--no-tls", "--address=127.0.0.1", f"--port={PORT}",
-         "--local-session=cockpit-bridge"],
-        home / "log", user=USER.pw_uid, group=USER.pw_gid, extra_groups=[], cwd=home,
-        env={"HOME": str(home), "XDG_DATA_HOME": str(home), "XDG_RUNTIME_DIR": str(home),
-             "XDG_CONFIG_HOME": str(home), "XDG_CACHE_HOME": str(home), "USER": USER.pw_name,
-             "PATH": f"{home}:/usr/bin:/bin"})
+    bus = f"unix:path={home}/bus"
+
+    def start(name, *arguments):
+        return harness.Process(
+            [name, *arguments], home / f"{Path(name).name}.log",
+            user=USER.pw_uid, group=USER.pw_gid, extra_groups=[], cwd=home,
+            env={"HOME": str(home), "XDG_DATA_HOME": str(home), "XDG_RUNTIME_DIR": str(home),
+                 "XDG_CONFIG_HOME": str(home), "XDG_CACHE_HOME": str(home), "USER": USER.pw_name,
+                 "PATH": f"{home}:/usr/bin:/bin", "DBUS_SYSTEM_BUS_ADDRESS": bus})
+
+    # With no system bus, Debian 13's cockpit-bridge crashes as the shell loads. An empty one will do.
+    dbus = start("dbus-daemon", "--session", f"--address={bus}")
+    harness.wait_until((home / "bus").exists, dbus.log)
+    server = start("/usr/lib/cockpit/cockpit-ws", "--no-tls", "--address=127.0.0.1",
+                   f"--port={PORT}", "--local-session=cockpit-bridge")
 
     def is_listening():
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", PORT)) == 0
 
-    harness.wait_until(is_listening, process.log)
-    return process
+    harness.wait_until(is_listening, server.log)
+    return server, dbus
 
 
 def start_chromium():
@@ -111,7 +119,8 @@ class Page:
 
     def close(self):
         self.driver.quit()
-        self.cockpit.stop()
+        for process in self.cockpit:
+            process.stop()
 
     def open(self, view=""):
         """Loads the page by itself, which is much quicker than inside Cockpit's shell."""

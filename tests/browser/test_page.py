@@ -485,6 +485,10 @@ class Access(Case):
         self.page.open()
         self.page.wait_for_text("sudo usermod --append --groups signbus nobody", "#banner")
 
+        # Debian 13's cockpit.js logs each refusal, and the page keeps trying.
+        self.page.driver.get("about:blank")
+        self.assertEqual([it for it in self.page.complaints() if "[Errno 13]" not in it], [])
+
 
 class Restart(Case):
     def test_the_picture_goes_stale_and_recovers(self):
@@ -576,7 +580,7 @@ class InCockpit(Case):
         wait_for_scheme("light")
         page.script("localStorage.clear()")
 
-        # The shell has complaints of its own, about a system without D-Bus.
+        # The shell has complaints of its own, about a system without systemd.
         self.assertEqual([it for it in page.complaints() if "/signbus/" in it], [])
 
 
