@@ -339,6 +339,26 @@ class Installed(Case):
         self.show_outside("uart_sign", "Woken", prefix="runuser -u member --")
         self.assertEqual(self.service("ActiveState"), "active")
 
+    def test_15a_messages_follow_the_time_zone_and_steps_of_the_clock(self):
+        def expect(text):
+            self.site.wait_for_lines("uart_sign", [text, ""])
+
+        self.addCleanup(lambda: self.guest.run(f"timedatectl set-timezone UTC; "
+                                               f"date --set @{time.time():.0f}"))
+        self.addCleanup(self.configure, config())
+        self.guest.run("date --utc --set 11:05")
+        self.configure(config(more="schedule: {lunch: {display: uart_sign, when: 12:00-12:30, "
+                                   "text: Lunch, priority: 90}}"))
+        self.show_outside("uart_sign", "Working")
+        self.show_outside("uart_sign", "For an hour", options="--key hour --priority 80 --ttl 1h")
+
+        self.guest.run("timedatectl set-timezone Africa/Lagos")  # an hour ahead, all year
+        expect("Lunch")
+        self.guest.run("systemctl restart signbus; date --utc --set 11:35")
+        expect("For an hour")
+        self.guest.run("date --utc --set 13:00")
+        expect("Working")
+
     def test_16_the_watchdog_restarts_a_stopped_daemon_and_no_other(self):
         before = self.service("MainPID")
         time.sleep(int(self.service("WatchdogUSec").removesuffix("s")) + 5)
