@@ -5,6 +5,7 @@ import resource
 import signal
 import struct
 import termios
+import unittest
 
 import harness
 import os_helpers
@@ -12,6 +13,7 @@ from harness import RpcError, wait_until
 from os_helpers import BareSite, request
 
 CAP = 64 * 1024 * 1024
+SCHEDULE_MAX = 17 * 1024 * 1024
 LINE_MAX = 64 * 1024
 SIGNS = [f"sign{number}" for number in range(1, 201)]
 TERMINALS = [f"terminal{number}" for number in range(8)]
@@ -63,12 +65,12 @@ class Memory(harness.Case):
         self.start()
         self.addCleanup(self.stop)
 
-    def start(self):
+    def start(self, cap=CAP):
         if os_helpers.is_sanitized():
             self.bare.start_daemon()
         else:
             self.bare.start_daemon(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS,
-                                                                         (CAP, CAP)))
+                                                                         (cap, cap)))
         self.client = self.bare.connect()
 
     def stop(self):
@@ -131,7 +133,22 @@ class Memory(harness.Case):
         self.bare.write_config(config.ljust(4 * 1024 * 1024 - 1, "#"))
         self.client.call("reload")
 
+    def reload_another_long_schedule(self):
+        self.bare.write_config(self.config.replace("across: 2", "across: 2, idle: New")
+                               + schedule("Changed"))
+        self.client.call("reload")
+
     def test_every_limit_at_once(self):
+        self.reach_every_limit(self.reload_the_largest_config)
+
+    @unittest.skipIf(os_helpers.is_sanitized(), "a sanitizer maps terabytes")
+    def test_every_limit_at_once_with_a_long_schedule(self):
+        self.stop()
+        self.bare.write_config(self.config + schedule("Notice"))
+        self.start(CAP + SCHEDULE_MAX)
+        self.reach_every_limit(self.reload_another_long_schedule)
+
+    def reach_every_limit(self, reload):
         self.fill_with_messages(HEAVY_MESSAGES["letters"])
         count = self.count_messages()
         self.assertIn("256 waiting", self.until_refused(
@@ -154,7 +171,7 @@ class Memory(harness.Case):
         self.reload_bad_configs()
         saving = self.client.send("show", display=SIGNS[0], key="0", text="Saved during a reload",
                                   durable=True, wait=False)
-        self.reload_the_largest_config()
+        reload()
         self.client.result(saving)
         self.save()
         self.assertEqual(self.count_messages(), count)
@@ -171,9 +188,7 @@ class Memory(harness.Case):
         self.assertEqual(len(self.client.call("schedule")["entries"]), 10_000)
         self.save()
         self.read_messages()
-        self.bare.write_config(self.config.replace("across: 2", "across: 2, idle: New")
-                               + schedule("Changed"))
-        self.client.call("reload")
+        self.reload_another_long_schedule()
         self.assertEqual(self.client.call("schedule")["entries"]["e0"]["text"], "Changed 0")
         self.conclude()
 
