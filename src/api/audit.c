@@ -138,7 +138,7 @@ void audit_command(const struct session *session, const json_t *params)
     char *displays = json_stream_text(json_util_get(params, "display"));
     char *values = json_object_size(arguments) > 0 ? json_stream_text(arguments) : NULL;
 
-    audit_write(session, AUDIT_COMMAND, "ran the command %s on %.300s%s%.300s",
+    audit_write(session, AUDIT_COMMAND, "ran the command '%s' on %.300s%s%.300s",
                 json_util_text(params, "name"), displays, values ? " with " : "",
                 values ? values : "");
     free(displays);

@@ -36,7 +36,10 @@ int program_read_arguments(struct program *program, int argc, char **argv)
 
         switch (found) {
         case -1:
-            return PROGRAM_KEEP_RUNNING;
+            if (!program->check_only || !program->read_only)
+                return PROGRAM_KEEP_RUNNING;
+            log_write(LOG_ERR, NULL, NULL, "give --check or --read, not both");
+            return EXIT_USAGE;
         case 'c':
             program->config = optarg;
             break;

@@ -28,6 +28,8 @@ static bool read_integer(const struct config_key *key, const char *text, int *me
 
     if (!parse_integer(text, &value, error))
         return false;
+    if (key->minimum == key->maximum && value != key->minimum)
+        return error_set(error, "it can only be %" PRId64, key->minimum);
     if (value < key->minimum || value > key->maximum)
         return error_set(error, "%.60s is not from %" PRId64 " to %" PRId64, text, key->minimum,
                          key->maximum);

@@ -25,9 +25,14 @@ static void add_screen(struct buffer *line, const json_t *params)
     buffer_add_text(line, "|");
 }
 
+static const char *owner_kind(const json_t *params)
+{
+    return json_object_get(params, "display") ? "display" : "port";
+}
+
 static void add_state(struct buffer *line, const json_t *params)
 {
-    const char *kind = json_object_get(params, "display") ? "display" : "port";
+    const char *kind = owner_kind(params);
 
     buffer_printf(line, " %s %s %s", kind, json_util_text(params, kind),
                   json_util_text(params, "state"));
@@ -39,13 +44,12 @@ static void add_frame(struct buffer *line, const json_t *params)
 {
     const char *direction = json_util_text(params, "direction");
     bool is_sent = strcmp(direction, "sent") == 0, is_received = strcmp(direction, "received") == 0;
-    const char *owner = json_object_get(params, "display") ? "display" : "port";
 
     buffer_printf(line, " %s %s: %s",
                   is_sent       ? "->"
                   : is_received ? "<-"
                                 : "--",
-                  json_util_text(params, owner), json_util_text(params, "words"));
+                  json_util_text(params, owner_kind(params)), json_util_text(params, "words"));
     if (json_util_number(params, "attempt") > 1)
         buffer_printf(line, " (attempt %.0f)", json_util_number(params, "attempt"));
     if (*json_util_text(params, "hex"))
@@ -65,11 +69,12 @@ static void print_event(const char *name, const json_t *params, bool is_trace)
         add_frame(&line, params);
     else if (strcmp(name, "screen") == 0)
         add_screen(&line, params);
-    else if (strcmp(name, "state") == 0)
+    else if (json_object_get(params, "state"))
         add_state(&line, params);
-    else if (strcmp(name, "key") == 0)
-        buffer_printf(&line, " %s %s", json_util_text(params, "display"),
-                      json_util_text(params, "key"));
+    else if (json_object_get(params, "port"))
+        buffer_printf(&line, " %s", json_util_text(params, owner_kind(params)));
+    if (json_object_get(params, "key"))
+        buffer_printf(&line, " %s", json_util_text(params, "key"));
     if (json_object_get(params, "entries")) {
         buffer_add_text(&line, " ");
         print_value(&line, json_object_get(params, "entries"), ", ");

@@ -49,7 +49,7 @@ static const struct {
     [FLAG_FOLLOW] = {"follow", NULL, AS_NOTHING, "show each line of standard input as it comes"},
     [FLAG_DRY_RUN] = {"dry-run", NULL, AS_NOTHING, "draw what would be shown, and change nothing"},
     [FLAG_NO_WAIT] = {"no-wait", NULL, AS_NO_WAIT, "do not wait for the outcome"},
-    [FLAG_ONLY] = {"only", "EVENTS", AS_NOTHING, "some of key,screen,state,frame,reload,schedule"},
+    [FLAG_ONLY] = {"only", "EVENTS", AS_NOTHING, "such as key,screen,state,frame,reload,schedule"},
     [FLAG_SOCKET] = {"socket", "PATH", AS_NOTHING,
                      "default: $SIGNBUS_SOCKET, or " RPC_DEFAULT_SOCKET},
     [FLAG_JSON] = {"json", NULL, AS_NOTHING, "print JSON, one value a line"},

@@ -19,8 +19,11 @@ static void add_joined(struct table *table, const json_t *list)
 static void add_times(struct table *table, const json_t *entry)
 {
     static const struct {
-        const char *member, *lead;
-    } parts[] = {{"when", ""}, {"start", "from "}, {"end", "until "}, {"except", "except "}};
+        const char *member, *lead, *tail;
+    } parts[] = {{"when", "", ""},
+                 {"start", "from ", ""},
+                 {"end", "until ", ""},
+                 {"except", "(except ", ")"}};
     struct buffer text = {0};
 
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
@@ -30,6 +33,7 @@ static void add_times(struct table *table, const json_t *entry)
             continue;
         buffer_join(&text, " ", parts[i].lead);
         print_value(&text, value, "; ");
+        buffer_add_text(&text, parts[i].tail);
     }
     table_text(table, text.length > 0 ? text.data : "always");
     buffer_release(&text);

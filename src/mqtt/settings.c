@@ -184,7 +184,8 @@ static void check_tls(const struct reader *reader)
     struct settings *settings = reader->settings;
 
     if (!config_find(reader->root, "tls"))
-        settings->tls |= settings->ca_file || settings->cert_file || settings->port == TLS_PORT;
+        settings->tls |= settings->ca_file || settings->cert_file || settings->key_file ||
+                         settings->port == TLS_PORT;
     if (!settings->port)
         settings->port = settings->tls ? TLS_PORT : PLAIN_PORT;
     if (!settings->cert_file != !settings->key_file)

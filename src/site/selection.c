@@ -78,8 +78,9 @@ bool selection_visit(const struct site *site, const json_t *names, enum target_n
         return true;
 
     const char *kind = need == TARGET_TEXT ? " that takes text" : "";
-    if (json_is_array(names))
+    const json_t *only = json_array_size(names) == 1 ? json_array_get(names, 0) : names;
+    if (json_is_array(only))
         return error_set(error, "'display' names no display%s", kind);
     return error_set(error, "the group %s has no display%s; add one under 'groups' in the config",
-                     json_util_text_of(names), kind);
+                     json_util_text_of(only), kind);
 }

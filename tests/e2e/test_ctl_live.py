@@ -120,6 +120,12 @@ class Listen(harness.Case):
         self.assertEqual({event.get("event") for event in events[:-1]}, {"key", "screen"})
         self.assertIn("error", events[-1])
 
+    def test_every_event_names_its_subject(self):
+        process = self.start("events", "--only", "status,messages,counters")
+        self.it.call("show", display="panel", text="Hi")
+        for line in (" messages panel\n", " status display panel ", " counters hall\n"):
+            process.wait_for_log(line)
+
     def test_trace_shows_a_retry(self):
         process = self.start("trace", "hall")
         self.it.fault("hall", "lost-ack")

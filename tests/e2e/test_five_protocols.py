@@ -1,4 +1,4 @@
-"""One daemon drives all five protocols at once, over bad lines, and breaks no rule."""
+"""One daemon drives five protocols at once, over bad lines, and breaks no rule."""
 
 import harness
 from harness import wait_until

@@ -126,8 +126,8 @@ class Bridge(modbus_harness.Case):
 
 
 class Commissioning(modbus_harness.Case):
-    def run_on(self, text, option):
-        return harness.run("signbus-modbus", "--config", self.config(text), option)
+    def run_on(self, text, *options):
+        return harness.run("signbus-modbus", "--config", self.config(text), *options)
 
     def test_read_prints_every_order_and_writes_nothing(self):
         plc = Plc(self, {1: {"holding": {0: 0x6666, 1: 0x41C6}, "coil": {3: 1, 10: 0}}})
@@ -173,6 +173,7 @@ class Commissioning(modbus_harness.Case):
         listener.setblocking(False)
         config = CONFIG % (f"tcp://127.0.0.1:{listener.getsockname()[1]}", "3s")
         self.assertEqual(self.run_on(config, "--check").stdout, "The config is good.\n")
+        self.assertEqual(self.run_on(config, "--check", "--read").returncode, 2)
         self.assertRaises(BlockingIOError, listener.accept)
 
         result = self.run_on(config.replace("uint32", "unit32"), "--check")

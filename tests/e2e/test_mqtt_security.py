@@ -42,6 +42,7 @@ class Config(harness.Case):
             ("host: a\nca_file: mqtt.yaml", r"2:10: .* not in PEM form"),
             ("host: a\ntls: no\nca_file: blank", r"3:10: ca_file has no use"),
             ("host: a\ncert_file: blank", r"2:12: cert_file and key_file go together"),
+            ("host: a\nkey_file: blank", r"2:11: .* go together\n(?!.*has no use)"),
         ]:
             with self.subTest(text):
                 result = self.check(text)

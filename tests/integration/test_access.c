@@ -367,7 +367,8 @@ START_TEST(the_log_says_who_did_what)
     rig_become(&rig, &worker);
     refused("clear", "'display':'a','key':'x\\nsignbusd: forged\\u001b'", "'x\\x0Asignbusd");
     ck_assert_int_eq(
-        rig_log_count(&rig, "user 1004 ran the command write on \"near\" with {\"text\":\"Hi\"}\n"),
+        rig_log_count(&rig,
+                      "user 1004 ran the command 'write' on \"near\" with {\"text\":\"Hi\"}\n"),
         1);
     ck_assert_int_eq(rig_log_count(&rig, "user 1004 asked for a reload\n"), 1);
     ck_assert_int_eq(rig_log_count(&rig, "user 1004 asked for a scan of port p\n"), 1);

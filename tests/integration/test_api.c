@@ -80,6 +80,7 @@ static const struct {
     {"show", "'display':['line1',true],'text':'x'", "array of such names"},
     {"show", "'display':[],'text':'x'", "names no display"},
     {"show", "'display':'tvs','text':'x'", "the group tvs has no display that takes text"},
+    {"show", "'display':['tvs'],'text':'x'", "the group tvs has no display that takes text"},
     {"show", "'display':'line1\\u0000x','text':'x'", "'display' must be"},
     {"show", "'display':['line1','tv'],'text':'x'", "tv takes commands, not text"},
     {"show", "'display':'line1'", "either 'text' or 'spans'"},

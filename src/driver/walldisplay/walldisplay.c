@@ -101,7 +101,7 @@ static bool check_blank_time(usec_t blank_us, usec_t refresh_us, struct error *e
     if (blank_us > 0 && (refresh_us == 0 || refresh_us >= blank_us))
         return error_set(error,
                          "the sign would go blank after %d min of unchanged text; set the port's "
-                         "refresh to less than that",
+                         "refresh to less than that, and not to 0",
                          (int)(blank_us / MINUTE_US));
     return true;
 }

@@ -139,7 +139,7 @@ static void read_vt100(struct input *input)
     move_cursor(input, is_good ? model_digits(at + 2, digits, 10) : -1, digits + 3);
 }
 
-static void read_package(struct input *input)
+static void read_packet(struct input *input)
 {
     input->display->cursor = 0;
     while (input->at < input->end) {
@@ -181,7 +181,7 @@ static bool is_address(const uint8_t *digits)
     return model_digits(digits, 2, 16) > 0;
 }
 
-static void hear_package(const struct model_line *line, struct model_frame *frame)
+static void hear_packet(const struct model_line *line, struct model_frame *frame)
 {
     const uint8_t *address = frame->bytes + 2;
     const uint8_t *last = frame->bytes + frame->length - 1;
@@ -189,10 +189,10 @@ static void hear_package(const struct model_line *line, struct model_frame *fram
     if (frame->length <= HEAD_LENGTH || frame->bytes[0] != NAK || frame->bytes[1] != SOH ||
         !is_address(address) || *last != EOT) {
         model_describe(frame, "stray bytes");
-        model_complain(line, frame, "a package needs NAK, SOH, an address and EOT");
+        model_complain(line, frame, "a packet needs NAK, SOH, an address and EOT");
         return;
     }
-    model_describe(frame, "package to %c%c", address[0], address[1]);
+    model_describe(frame, "packet to %c%c", address[0], address[1]);
     for (int i = 0; i < line->count; i++) {
         struct display *display = (struct display *)line->devices[i];
         struct input input = {display, frame->bytes + HEAD_LENGTH, last, NULL};
@@ -203,7 +203,7 @@ static void hear_package(const struct model_line *line, struct model_frame *fram
         if (is_meant)
             frame->device = i;
         if ((is_meant || is_in_broadcast) && device_receive(&display->device, frame))
-            read_package(&input);
+            read_packet(&input);
 
         /* A broadcast may reach displays that it does not suit; that breaks no rule. */
         if (is_meant && input.complaint)
@@ -218,7 +218,7 @@ static void hear(const struct model_line *line, struct model_frame *frame)
     if (direct)
         hear_direct(line, frame, direct);
     else
-        hear_package(line, frame);
+        hear_packet(line, frame);
 }
 
 static size_t measure(const struct model_line *line, const uint8_t *bytes, size_t length)

@@ -20,6 +20,7 @@ static const char *const mistakes[][2] = {
     {PLC("device: COM3"), "2:9: device: 'COM3' is neither tcp://HOST:PORT nor the full path"},
     {PLC("device: rfc2217://a:1"), "2:9: device: 'rfc2217://a:1' is neither"},
     {PLC("device: 192.168.001.010"), "2:9: device: '192.168.001.010' is not an IPv4 address"},
+    {PLC("data_bits: 7, device: /dev/x"), "2:12: data_bits: it can only be 8"},
     {PLC("baud: 9600, device: 'tcp://plc'"), "2:7: baud is for a serial port"},
     {PLC("unit: 0, device: /dev/x"), "2:7: unit: on a serial line it is 1 to 247"},
     {PLC("unit: 250, device: 'tcp://plc'"), "2:7: unit: over TCP it is 0 to 247, or 255"},
