@@ -1,4 +1,4 @@
-# A small plant with all five protocols, which scripts/demo simulates. signbus.yaml(5) explains
+# A small plant with five protocols, which scripts/demo simulates. signbus.yaml(5) explains
 # every key.
 
 ports:

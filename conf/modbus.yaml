@@ -8,6 +8,7 @@
 # "register" takes a number as PLC manuals print it, such as 40001. "holding",
 # "input", "coil" and "discrete" take the address on the wire, which counts from 0.
 # For RTU, give a serial port as the device, and add baud and parity.
+# Each display and field that is named here must be in signbus.yaml.
 
 plcs:
 #  press:

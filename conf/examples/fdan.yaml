@@ -24,7 +24,7 @@ ports:
       clock: {address: 3, board: fds28, idle: "%H:%M"}
       scale:                    # wired in no standard layout: one row, from position 11
         address: 4
-        channels: [{channel: 1, rows: 1, position: 11}]
+        channels: [{channel: 1, rows: 1, columns: 10, position: 11}]
 
 groups:
   lines: [line1, line2]
