@@ -8,6 +8,7 @@ Cockpit runs as nobody and the daemon as root, so the daemon's access rules appl
 
 import os
 import pwd
+import re
 import shutil
 import socket
 import subprocess
@@ -28,6 +29,9 @@ SOCKET = Path("/run/signbus/signbus.sock")
 USER = pwd.getpwnam("nobody")
 OUTER_NETWORK = "SIGNBUS_OUTER_NETWORK"
 DESK, PHONE = (1280, 860), (390, 800)
+
+# Debian 13's cockpit.js logs each failure to connect to the daemon, which some tests cause.
+HARMLESS = re.compile(r'favicon\.ico|/cockpit\.js \S+ "\[Errno ')
 
 
 def own_network():
@@ -77,7 +81,7 @@ def start_cockpit():
                  "XDG_CONFIG_HOME": str(home), "XDG_CACHE_HOME": str(home), "USER": USER.pw_name,
                  "PATH": f"{home}:/usr/bin:/bin", "DBUS_SYSTEM_BUS_ADDRESS": bus})
 
-    # With no system bus, Debian 13's cockpit-bridge crashes as the shell loads. An empty one will do.
+    # With no system bus, Debian 13's cockpit-bridge crashes in the shell. An empty bus will do.
     dbus = start("dbus-daemon", "--session", f"--address={bus}")
     harness.wait_until((home / "bus").exists, dbus.log)
     server = start("/usr/lib/cockpit/cockpit-ws", "--no-tls", "--address=127.0.0.1",
@@ -151,7 +155,7 @@ class Page:
         """The console's warnings and errors since the last call. They include those of the CSP."""
         return [entry["message"] for entry in self.driver.get_log("browser")
                 if entry["level"] in ("WARNING", "SEVERE")
-                and "favicon.ico" not in entry["message"]]
+                and not HARMLESS.search(entry["message"])]
 
     # Reading
 

@@ -485,10 +485,6 @@ class Access(Case):
         self.page.open()
         self.page.wait_for_text("sudo usermod --append --groups signbus nobody", "#banner")
 
-        # Debian 13's cockpit.js logs each refusal, and the page keeps trying.
-        self.page.driver.get("about:blank")
-        self.assertEqual([it for it in self.page.complaints() if "[Errno 13]" not in it], [])
-
 
 class Restart(Case):
     def test_the_picture_goes_stale_and_recovers(self):
