@@ -77,7 +77,7 @@ libsignbus_a_SOURCES = \
 	src/gateway/state/state.h src/gateway/state/state_file.c src/gateway/state/state_file.h \
 	src/gateway/state/tombstones.c src/gateway/state/tombstones.h \
 	src/message/field.c src/message/field.h src/message/age.c src/message/age.h \
-	src/message/message_layout.c \
+	src/message/loan.c src/message/loan.h src/message/message_layout.c \
 	src/message/ticks.c src/message/ticks.h src/message/time_format.c src/message/time_format.h \
 	src/message/message.c src/message/message.h src/message/message_json.c \
 	src/message/message_json.h src/message/message_store.c src/message/message_store.h \

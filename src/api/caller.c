@@ -196,19 +196,16 @@ void caller_sign(const struct session *session, struct message_spec *spec)
 static void name_owner(struct gateway *gateway, const struct account *account)
 {
     char id[MESSAGE_OWNER_SIZE], name[MESSAGE_OWNER_SIZE];
-    const struct orphan *orphan;
     bool has_changed = false;
 
     write_id(account->id, id);
     text_escape_into(name, sizeof(name), account->name);
     for (size_t i = 0; i < gateway->site->display_count; i++) {
-        const struct message_store *store = gateway->displays[i]->store;
+        struct message_store *store = gateway->displays[i]->store;
 
-        for (size_t j = 0; store && j < message_store_count(store); j++)
-            has_changed |= message_rename_owner(message_store_get(store, j), id, name);
+        has_changed |= store && message_store_rename_owner(store, id, name);
     }
-    TAILQ_FOREACH (orphan, &gateway->orphans, next)
-        has_changed |= message_rename_owner(orphan->message, id, name);
+    has_changed |= orphans_rename_owner(gateway, id, name);
     if (has_changed)
         saver_touch(&gateway->saver);
 }

@@ -1,7 +1,6 @@
 /* Copies, shares and frees messages, and answers questions about them. */
 #include "message/message.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -76,26 +75,12 @@ void message_destroy(struct message *message)
     message_release(message);
 }
 
-struct message *message_hold(struct message *message)
-{
-    message->references++;
-    return message;
-}
-
 void message_release(struct message *message)
 {
     if (--message->references > 0)
         return;
     free((void *)message->spec.calendar);
     free(message);
-}
-
-bool message_rename_owner(struct message *message, const char *from, const char *to)
-{
-    if (strcmp(message->spec.owner, from) != 0)
-        return false;
-    snprintf(message->spec.owner, sizeof(message->spec.owner), "%s", to);
-    return true;
 }
 
 usec_t message_expiry(const struct message_spec *spec, usec_t now, usec_t wall)

@@ -23,7 +23,7 @@ struct message {
     struct playback playback;
     bool is_on_view;
     bool has_opened; /* it has come into force since the last render */
-    int references;  /* its owner's, and one for each message_hold() */
+    int references;  /* its owner's, and one for each loan that is secured */
 
     struct span spans[]; /* and then the bytes of the spec's strings */
 };
@@ -41,6 +41,9 @@ struct message *message_lay_out_idle(const struct message_store_settings *settin
  * `wait_us` gets the time until they next will, or TIME_NEVER. */
 bool message_tick(struct message *message, const struct message_store_settings *settings,
                   usec_t now, usec_t wall, usec_t *wait_us);
+
+/* Gives up a reference, and frees the spec with the last. */
+void message_release(struct message *message);
 
 /* Gives `message` the rank and the playback progress of `old`, and destroys `old`. */
 void message_replace(struct message *message, struct message *old);

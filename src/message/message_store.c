@@ -3,6 +3,7 @@
 #include "message/message_store.h"
 
 #include <assert.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ struct message_store {
     struct message **messages;
     size_t count;
     struct message *idle; /* NULL until it is first needed */
+    struct loan *loan;    /* to be secured before any message is destroyed; or NULL */
     bool is_paused;
     size_t scheduled_count;   /* the first messages are the schedule's */
     int64_t last_rank;        /* a counter: +N ranks behind all peers, and -N ahead of them */
@@ -41,6 +43,7 @@ void message_store_destroy(struct message_store *store)
 {
     if (!store)
         return;
+    loan_secure(store->loan);
     for (size_t i = 0; i < store->count; i++)
         message_destroy(store->messages[i]);
     free(store->messages);
@@ -54,6 +57,7 @@ struct message_store *message_store_clone(const struct message_store *store)
     struct message_store *clone = xmalloc(sizeof(*clone));
 
     *clone = *store;
+    clone->loan = NULL;
     clone->messages = xcalloc(store->count, sizeof(struct message *));
     for (size_t i = 0; i < store->count; i++)
         clone->messages[i] = message_clone(store->messages[i]);
@@ -114,6 +118,40 @@ struct message *message_store_get(const struct message_store *store, size_t inde
 {
     assert(index < message_store_count(store));
     return store->messages[store->scheduled_count + index];
+}
+
+void message_store_lend(struct message_store *store, struct loan *loan)
+{
+    loan_secure(store->loan);
+    store->loan = loan;
+    loan->lender = &store->loan;
+    loan->count = message_store_count(store);
+    for (size_t i = 0; i < loan->count; i++)
+        loan->messages[i] = message_store_get(store, i);
+}
+
+/* A spec may be on loan, so it is changed in a copy, which this puts in the message's place. */
+static struct message_spec *edit_spec(struct message_store *store, size_t index)
+{
+    struct message *clone = message_clone(store->messages[index]);
+
+    loan_secure(store->loan);
+    message_destroy(store->messages[index]);
+    store->messages[index] = clone;
+    return &clone->spec;
+}
+
+bool message_store_rename_owner(struct message_store *store, const char *from, const char *to)
+{
+    bool has_any = false;
+
+    for (size_t i = store->scheduled_count; i < store->count; i++) {
+        if (strcmp(store->messages[i]->spec.owner, from) == 0) {
+            snprintf(edit_spec(store, i)->owner, MESSAGE_OWNER_SIZE, "%s", to);
+            has_any = true;
+        }
+    }
+    return has_any;
 }
 
 size_t message_store_scheduled_count(const struct message_store *store)
@@ -194,8 +232,10 @@ static void count_time(struct message_store *store, usec_t now)
         playback_add_time(&store->idle->playback, elapsed_us);
 }
 
+/* Call this before the message is destroyed. */
 static void note_removal(struct message_store *store, const struct message *message)
 {
+    loan_secure(store->loan);
     store->has_changed = true;
     if (message->is_on_view)
         store->removed_priority = MAX(store->removed_priority, message->spec.priority);
@@ -331,19 +371,14 @@ static usec_t remove_expired(struct message_store *store, usec_t now, usec_t wal
     return next;
 }
 
-/* A spec never changes, so a message whose age is corrected is replaced by a copy. */
-static void add_downtime(struct message **message, usec_t now, usec_t wall)
+static void add_downtime(struct message_store *store, size_t index, usec_t now, usec_t wall)
 {
-    struct age age = (*message)->spec.age;
+    struct age age = store->messages[index]->spec.age;
 
     if (!age_add_downtime(&age, now, wall))
         return;
-
-    struct message *clone = message_clone(*message);
-    age_limit(&age, clone->spec.calendar, now, wall);
-    clone->spec.age = age;
-    message_destroy(*message);
-    *message = clone;
+    age_limit(&age, store->messages[index]->spec.calendar, now, wall);
+    edit_spec(store, index)->age = age;
 }
 
 void message_store_set_paused(struct message_store *store, bool is_paused)
@@ -426,7 +461,7 @@ struct message_store_view message_store_render(struct message_store *store, usec
 
     count_time(store, now);
     for (size_t i = 0; i < store->count; i++) {
-        add_downtime(&store->messages[i], now, wall);
+        add_downtime(store, i, now, wall);
         advance(store, store->messages[i], may_scroll);
     }
     if (store->idle)

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "calendar/calendar.h"
 #include "message/age.h"
+#include "message/loan.h"
 #include "screen/screen.h"
 #include "screen/style.h"
 #include "screen/warnings.h"
@@ -99,14 +100,6 @@ struct message *message_copy(const struct message_spec *spec);
 /* An equal message, with its layout and its progress. */
 struct message *message_clone(const struct message *message);
 
-/* Keeps a message's spec beyond message_destroy(), until it is released. Only its owner ever
- * changes, so another thread may read the rest meanwhile. */
-struct message *message_hold(struct message *message);
-void message_release(struct message *message);
-
-/* Changes the owner, if it is `from`. Returns whether it was. */
-bool message_rename_owner(struct message *message, const char *from, const char *to);
-
 /* The monotonic time at which a message expires unless the wall clock is stepped, or TIME_NEVER. */
 usec_t message_expiry(const struct message_spec *spec, usec_t now, usec_t wall);
 
@@ -114,8 +107,8 @@ usec_t message_expiry(const struct message_spec *spec, usec_t now, usec_t wall);
  * timers read as they will when it comes into force. */
 void message_add_text(struct buffer *text, const struct message *message, usec_t now, usec_t wall);
 
-/* Starts the ttl of a transient message again. That changes its spec, which is safe as no other
- * thread ever holds such a message. */
+/* Starts the ttl of a transient message again. No other spec ever changes, and of this one another
+ * thread reads only `transient`. */
 void message_renew(struct message *message, usec_t now);
 
 /* Whether a message has this field and key. With no key any key matches, and with no field either,
@@ -153,6 +146,13 @@ size_t message_store_count(const struct message_store *store);
 struct message *message_store_get(const struct message_store *store, size_t index);
 struct message *message_store_find(const struct message_store *store, const char *field,
                                    const char *key);
+
+/* Lends the clients' messages. `loan->messages` must have room for them, and `loan` must stay where
+ * it is until loan_end(). */
+void message_store_lend(struct message_store *store, struct loan *loan);
+
+/* Gives the messages of the owner `from` to `to`. Returns whether there were any. */
+bool message_store_rename_owner(struct message_store *store, const char *from, const char *to);
 
 /* The schedule's messages are shown like the others, but are counted and changed only by these. */
 size_t message_store_scheduled_count(const struct message_store *store);

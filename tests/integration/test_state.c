@@ -287,6 +287,43 @@ START_TEST(durable_changes_are_on_disk_before_the_reply)
 }
 END_TEST
 
+/* Under ASan, this also finds a borrowed message that has been freed. */
+START_TEST(a_snapshot_stays_as_it_was_taken)
+{
+    struct buffer before = {0}, after = {0};
+
+    rig_open_settled(&rig, WITH_FIELD);
+    rig_call(&rig, "show", "'display':'a','text':'Brief','key':'brief','ttl':5");
+    rig_call(&rig, "show", "'display':'a','text':'Live','key':'live','transient':true");
+    rig_show(&rig, "a", "Kept");
+
+    struct snapshot *snapshot = snapshot_take(rig.gateway);
+    rig_encode(snapshot, &before);
+    if (_i == 0) {
+        rig_send(&rig, "show", "'display':'a','text':'Replaced'");
+    } else if (_i == 1) {
+        rig_send(&rig, "clear", "'display':'a','all':true");
+    } else if (_i == 2) {
+        rig_advance(&rig, SECONDS(6));
+    } else if (_i == 3) {
+        ck_assert(message_store_rename_owner(rig.gateway->displays[0]->store, "root", "other"));
+    } else if (_i == 4) {
+        rig_set_config(&rig, "ports:");
+        rig_send(&rig, "reload", " ");
+    } else {
+        snapshot_destroy(snapshot_take(rig.gateway));
+        rig_restart(&rig, false, 0);
+    }
+    rig_encode(snapshot, &after);
+    snapshot_destroy(snapshot);
+    assert_contains(before.data, "Kept");
+    assert_contains(before.data, "{\"records\":2}");
+    ck_assert_str_eq(after.data, before.data);
+    buffer_release(&before);
+    buffer_release(&after);
+}
+END_TEST
+
 START_TEST(other_changes_are_written_once_a_minute_and_idleness_never)
 {
     rig_open_settled(&rig, PORT_WITH("fdan", "refresh: 30s,", SIGN("a", "1", "idle: '%T'")));
@@ -441,6 +478,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_idle_clock_follows_a_step_at_once_and_nothing_is_written);
     tcase_add_test(tests, restarts_do_not_wear_a_ttl_down);
     tcase_add_loop_test(tests, durable_changes_are_on_disk_before_the_reply, 0, 3);
+    tcase_add_loop_test(tests, a_snapshot_stays_as_it_was_taken, 0, 6);
     tcase_add_test(tests, other_changes_are_written_once_a_minute_and_idleness_never);
     tcase_add_test(tests, a_full_disk_fails_only_durable_requests);
     tcase_add_test(tests, stored_settings_are_written_only_when_they_change);

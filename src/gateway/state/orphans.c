@@ -1,6 +1,7 @@
 /* Keeps the orphans in a list, oldest first, and gives them to their displays. */
 #include "gateway/state/orphans.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -128,6 +129,25 @@ bool orphans_clear(const struct display *display, const char *field, const char 
         }
     }
     return is_durable;
+}
+
+bool orphans_rename_owner(struct gateway *gateway, const char *from, const char *to)
+{
+    struct orphan *orphan;
+    bool has_any = false;
+
+    TAILQ_FOREACH (orphan, &gateway->orphans, next) {
+        struct message *old = orphan->message;
+        struct message_spec spec = *message_spec(old);
+
+        if (strcmp(spec.owner, from) != 0)
+            continue;
+        snprintf(spec.owner, sizeof(spec.owner), "%s", to);
+        orphan->message = message_copy(&spec);
+        message_destroy(old);
+        has_any = true;
+    }
+    return has_any;
 }
 
 /* Growing old */

@@ -52,3 +52,6 @@ void orphans_trim(struct gateway *gateway);
  * whether one was durable. */
 bool orphans_clear(const struct display *display, const char *field, const char *key,
                    int max_priority);
+
+/* As message_store_rename_owner(). */
+bool orphans_rename_owner(struct gateway *gateway, const char *from, const char *to);

@@ -1,5 +1,5 @@
-/* The state at one moment, to be saved. Taking it copies no message, so the loop hardly stops. The
- * slow part, making its JSON, is for another thread. */
+/* The state at one moment, to be saved. Taking it only borrows the messages, so the loop hardly
+ * stops. The slow part, making its JSON, is for another thread. */
 #pragma once
 
 #include "base/file.h"
@@ -7,7 +7,7 @@
 
 struct snapshot;
 
-/* Call both on the loop. A snapshot does not depend on the gateway. */
+/* Call both on the loop. A snapshot may outlive the gateway. */
 struct snapshot *snapshot_take(const struct gateway *gateway);
 void snapshot_destroy(struct snapshot *snapshot);
 
