@@ -224,6 +224,21 @@ START_TEST(without_rules_nothing_waits_and_the_name_comes_later)
 }
 END_TEST
 
+START_TEST(a_late_name_also_reaches_an_orphan)
+{
+    start(ONE_SIGN(""));
+    set_hanging(true);
+    rig_become(&rig, &alice);
+    assert_allowed_at_once();
+    rig_set_config(&rig, "ports:");
+    rig_call(&rig, "reload", " ");
+    set_hanging(false);
+    rig_set_config(&rig, ONE_SIGN(""));
+    rig_call(&rig, "reload", " ");
+    ck_assert_str_eq(member_of_message("owner"), "alice");
+}
+END_TEST
+
 /* A name that comes after the message is one more change to save. */
 START_TEST(the_daemons_own_user_has_its_name_at_once)
 {
@@ -295,6 +310,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, an_open_connection_outlasts_an_outage_either_way);
     tcase_add_test(tests, a_local_user_gets_past_any_number_of_hung_names);
     tcase_add_test(tests, without_rules_nothing_waits_and_the_name_comes_later);
+    tcase_add_test(tests, a_late_name_also_reaches_an_orphan);
     tcase_add_test(tests, the_daemons_own_user_has_its_name_at_once);
     tcase_add_loop_test(tests, the_log_does_not_wait_long_for_a_name, 0, 2);
     tcase_add_test(tests, the_owner_is_saved_and_cannot_be_claimed);
