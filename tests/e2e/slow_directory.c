@@ -13,6 +13,7 @@
 int getgrnam_r(const char *name, struct group *group, char *record, size_t size,
                struct group **found)
 {
+    static char *no_members[] = {NULL};
     const char *flag = getenv("DIRECTORY_DOWN");
 
     *found = NULL;
@@ -22,8 +23,9 @@ int getgrnam_r(const char *name, struct group *group, char *record, size_t size,
         usleep(10000);
     if (size < REMOTE_RECORD_SIZE)
         return ERANGE;
-    *group =
-        (struct group){.gr_name = memcpy(record, name, strlen(name) + 1), .gr_gid = REMOTE_GID};
+    *group = (struct group){.gr_name = memcpy(record, name, strlen(name) + 1),
+                            .gr_gid = REMOTE_GID,
+                            .gr_mem = no_members};
     *found = group;
     return 0;
 }

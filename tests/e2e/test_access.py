@@ -154,9 +154,7 @@ class Directory(harness.Case):
         self.down = directory / "down"
         subprocess.run(["cc", "-shared", "-fPIC", "-o", directory / "directory.so",
                         harness.SOURCE / "tests/e2e/slow_directory.c"], check=True)
-        sanitizer = os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
-        self.env = {"LD_PRELOAD": str(directory / "directory.so"), "DIRECTORY_DOWN": str(self.down),
-                    "ASAN_OPTIONS": sanitizer}
+        self.env = {"LD_PRELOAD": str(directory / "directory.so"), "DIRECTORY_DOWN": str(self.down)}
         self.bare = os_helpers.BareSite(self, harness.ONE_SIGN + WITH_DIRECTORY)
 
     def check(self):
