@@ -41,23 +41,45 @@ static bool same_status(const struct bus_display_status *a, const struct bus_dis
            a->taken_by == b->taken_by && a->cover == b->cover;
 }
 
-void changes_report(struct display *display)
+static void report_status(struct display *display)
 {
     const struct gateway *gateway = display->port->gateway;
+    struct bus_display_status status = bus_display_status(display->on_bus);
+
+    if (gateway->observer && !same_status(&status, &display->reported_status))
+        gateway->observer->status(gateway->observer_context, display);
+    display->reported_status = status;
+}
+
+static void report_messages(struct display *display)
+{
+    struct gateway *gateway = display->port->gateway;
+    uint64_t hash = hash_messages(display);
+
+    if (gateway->observer && hash != display->reported_messages)
+        gateway->observer->messages(gateway->observer_context, display);
+    if (hash != display->reported_messages)
+        scheduled_commands_note_messages(&gateway->schedule);
+    display->reported_messages = hash;
+    display->was_covered = bus_is_covered(display->on_bus);
+}
+
+void changes_report(struct display *display)
+{
+    report_status(display);
+    report_messages(display);
+}
+
+/* This runs several times for each frame, so it visits the messages only when a broadcast has
+ * covered or released them. */
+void changes_on_status_touched(void *context)
+{
+    struct display *display = context;
 
     /* The bus calls this while the display is still being added to it. */
     if (!display->on_bus)
         return;
-
-    struct bus_display_status status = bus_display_status(display->on_bus);
-    uint64_t hash = hash_messages(display);
-
-    if (gateway->observer && !same_status(&status, &display->reported_status))
-        gateway->observer->status(gateway->observer_context, display);
-    if (gateway->observer && hash != display->reported_messages)
-        gateway->observer->messages(gateway->observer_context, display);
-    if (hash != display->reported_messages)
-        scheduled_commands_note_messages(&display->port->gateway->schedule);
-    display->reported_status = status;
-    display->reported_messages = hash;
+    report_status(display);
+    if (bus_is_covered(display->on_bus) != display->was_covered)
+        report_messages(display);
 }

@@ -3,5 +3,8 @@
 
 #include "gateway/gateway.h"
 
-/* Compares the display with what was last reported. It is cheap, and may be called at any time. */
+/* Compares the display with what was last reported. It may be called at any time. */
 void changes_report(struct display *display);
+
+/* For bus_events.status_touched. */
+void changes_on_status_touched(void *context);

@@ -51,6 +51,7 @@ struct display {
     enum health reported; /* the health that the observer last heard of */
     struct bus_display_status reported_status; /* see changes.h */
     uint64_t reported_messages;
+    bool was_covered; /* when its messages were last reported */
     bool is_logged_offline;
     LIST_HEAD(, orphan) orphans; /* those with its name, newest first */
     uint64_t mark;               /* lets a caller visit each display once */

@@ -40,11 +40,6 @@ static void on_state_changed(void *context)
         display_report_health(gateway->displays[port->site->displays[i].index]);
 }
 
-static void on_status_touched(void *display)
-{
-    changes_report(display);
-}
-
 static void on_commanded(void *request, const struct outcome *outcome)
 {
     struct waiter *waiter = request;
@@ -95,7 +90,7 @@ struct gateway_port *gateway_port_create(struct gateway *gateway, const struct s
     static const struct bus_events events = {
         .state_changed = on_state_changed,
         .health_changed = display_on_health_changed,
-        .status_touched = on_status_touched,
+        .status_touched = changes_on_status_touched,
         .painted = display_on_painted,
         .released = display_on_released,
         .commanded = on_commanded,
