@@ -65,7 +65,8 @@ static struct token next_token(const char *start, const char *end)
 {
     const char *at = start;
 
-    if (skip_one(&at, end, "\"")) {
+    if (*at == '"') {
+        at++;
         while (at < end && *at != '"')
             at += *at == '\\' && at + 1 < end ? 2 : 1;
         return (struct token){start, at + (at < end)};
@@ -116,7 +117,7 @@ static void quote_numbers(struct buffer *out, const char *bytes, const char *end
         } else if (first == '}') {
             args_depth -= args_depth > 0;
             name.end = name.start;
-        } else if (args_depth == 0 && (prefix = prefix_for(name, token))) {
+        } else if (first != ' ' && args_depth == 0 && (prefix = prefix_for(name, token))) {
             buffer_add(out, copied, (size_t)(token.start - copied));
             buffer_printf(out, "\"%s%.*s\"", prefix, (int)(token.end - token.start), token.start);
             copied = token.end;
