@@ -81,6 +81,7 @@ libsignbus_a_SOURCES = \
 	src/message/ticks.c src/message/ticks.h src/message/time_format.c src/message/time_format.h \
 	src/message/message.c src/message/message.h src/message/message_json.c \
 	src/message/message_json.h src/message/message_store.c src/message/message_store.h \
+	src/message/message_store_private.h src/message/message_store_render.c \
 	src/message/playback.c src/message/playback.h src/message/settings_check.c \
 	src/message/settings_check.h src/message/stack.c src/message/stack.h \
 	src/port/chatter.c src/port/chatter.h src/port/devnode.c src/port/devnode.h \

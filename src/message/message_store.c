@@ -1,5 +1,4 @@
-/* Stores, expires and rotates messages. Peers are messages in force with the same area and
- * priority. */
+/* Keeps a display's messages: adds, replaces, ranks and removes them. */
 #include "message/message_store.h"
 
 #include <assert.h>
@@ -9,24 +8,8 @@
 
 #include "base/alloc.h"
 #include "message/field.h"
+#include "message/message_store_private.h"
 #include "message/stack.h"
-
-struct message_store {
-    const struct message_store_settings *settings;
-    struct message **messages;
-    size_t count;
-    struct message *idle; /* NULL until it is first needed */
-    struct loan *loan;    /* to be secured before any message is destroyed; or NULL */
-    bool is_paused;
-    size_t scheduled_count;   /* the first messages are the schedule's */
-    int64_t last_rank;        /* a counter: +N ranks behind all peers, and -N ahead of them */
-    usec_t counted_until;     /* playbacks have been given the time up to here */
-    struct screen last_drawn; /* the last screen drawn, if the display can turn pages by itself */
-
-    /* What has happened since the last render. */
-    bool has_changed;
-    int removed_priority; /* the highest of the messages removed or replaced while on view */
-};
 
 struct message_store *message_store_create(const struct message_store_settings *settings)
 {
@@ -130,8 +113,7 @@ void message_store_lend(struct message_store *store, struct loan *loan)
         loan->messages[i] = message_store_get(store, i);
 }
 
-/* A spec may be on loan, so it is changed in a copy, which this puts in the message's place. */
-static struct message_spec *edit_spec(struct message_store *store, size_t index)
+struct message_spec *message_store_edit_spec(struct message_store *store, size_t index)
 {
     struct message *clone = message_clone(store->messages[index]);
 
@@ -147,7 +129,7 @@ bool message_store_rename_owner(struct message_store *store, const char *from, c
 
     for (size_t i = store->scheduled_count; i < store->count; i++) {
         if (strcmp(store->messages[i]->spec.owner, from) == 0) {
-            snprintf(edit_spec(store, i)->owner, MESSAGE_OWNER_SIZE, "%s", to);
+            snprintf(message_store_edit_spec(store, i)->owner, MESSAGE_OWNER_SIZE, "%s", to);
             has_any = true;
         }
     }
@@ -199,8 +181,8 @@ const struct message_spec *message_store_top(const struct message_store *store)
     return top;
 }
 
-/* The message's peer with the lowest rank, or NULL if it has no peers. */
-static struct message *first_peer(const struct message_store *store, const struct message *message)
+struct message *message_store_first_peer(const struct message_store *store,
+                                         const struct message *message)
 {
     struct message *first = NULL;
 
@@ -214,14 +196,14 @@ static struct message *first_peer(const struct message_store *store, const struc
     return first;
 }
 
-static void send_to_back(struct message_store *store, struct message *message)
+void message_store_send_to_back(struct message_store *store, struct message *message)
 {
     message->rank = ++store->last_rank;
     playback_reset(&message->playback);
     store->has_changed = true;
 }
 
-static void count_time(struct message_store *store, usec_t now)
+void message_store_count_time(struct message_store *store, usec_t now)
 {
     usec_t elapsed_us = MAX(now - store->counted_until, 0);
 
@@ -243,10 +225,10 @@ static void note_removal(struct message_store *store, const struct message *mess
 
 static void send_to_front(struct message_store *store, struct message *message)
 {
-    struct message *interrupted = first_peer(store, message);
+    struct message *interrupted = message_store_first_peer(store, message);
 
     if (interrupted)
-        send_to_back(store, interrupted);
+        message_store_send_to_back(store, interrupted);
     message->rank = -++store->last_rank;
     playback_reset(&message->playback);
 }
@@ -265,7 +247,7 @@ void message_store_put(struct message_store *store, struct message *message, use
 {
     size_t index = index_of(store, message->spec.field, message->spec.key);
 
-    count_time(store, now);
+    message_store_count_time(store, now);
     if (index == store->count) {
         add_message(store, message);
         return;
@@ -344,7 +326,7 @@ static void put_scheduled(struct message_store *store, struct message *message)
 void message_store_set_scheduled(struct message_store *store, struct message *const *messages,
                                  size_t count, usec_t now)
 {
-    count_time(store, now);
+    message_store_count_time(store, now);
     for (size_t i = store->scheduled_count; i-- > 0;) {
         if (index_of_entry(messages, count, store->messages[i]->spec.entry) == count)
             message_store_remove(store, store->messages[i]);
@@ -353,158 +335,4 @@ void message_store_set_scheduled(struct message_store *store, struct message *co
     /* The last to be added is on view ahead of its peers. */
     for (size_t i = count; i-- > 0;)
         put_scheduled(store, messages[i]);
-}
-
-/* Returns the earliest expiry time of the messages that remain. */
-static usec_t remove_expired(struct message_store *store, usec_t now, usec_t wall)
-{
-    usec_t next = TIME_NEVER;
-
-    for (size_t i = store->count; i-- > 0;) {
-        usec_t expiry = message_expiry(&store->messages[i]->spec, now, wall);
-
-        if (expiry <= now)
-            message_store_remove(store, store->messages[i]);
-        else
-            next = MIN(next, expiry);
-    }
-    return next;
-}
-
-static void add_downtime(struct message_store *store, size_t index, usec_t now, usec_t wall)
-{
-    struct age age = store->messages[index]->spec.age;
-
-    if (!age_add_downtime(&age, now, wall))
-        return;
-    age_limit(&age, store->messages[index]->spec.calendar, now, wall);
-    edit_spec(store, index)->age = age;
-}
-
-void message_store_set_paused(struct message_store *store, bool is_paused)
-{
-    store->is_paused = is_paused;
-}
-
-/* Advances a message that is on view by a step or a rotation, if due, and marks it as off view
- * until the stack has been rebuilt. */
-static void advance(struct message_store *store, struct message *message, bool may_scroll)
-{
-    struct playback *playback = &message->playback;
-
-    message->is_frozen = message->is_on_view && store->is_paused;
-    if (!message->is_on_view)
-        return;
-    if (playback_step(playback, may_scroll) && playback->pace.motion != MOTION_SCROLL)
-        store->has_changed = true;
-    if (message != store->idle && playback_is_over(playback, store->settings->rotate_us) &&
-        first_peer(store, message))
-        send_to_back(store, message);
-    message->is_on_view = playback->is_running = false;
-}
-
-/* Brings a message's clocks and timers up to date, and returns the time until their next tick. */
-static usec_t tick(struct message_store *store, struct message *message, usec_t now, usec_t wall)
-{
-    usec_t wait_us = TIME_NEVER;
-
-    /* Idle text has the lowest priority already, so its ticks need not wait for spare time. */
-    if (!message->is_frozen && message_tick(message, store->settings, now, wall, &wait_us) &&
-        message == store->idle)
-        store->has_changed = true;
-    return store->is_paused ? TIME_NEVER : wait_us;
-}
-
-/* Marks a message as on view, and returns the time until it needs another render. */
-static usec_t put_on_view(struct message_store *store, struct message *message, usec_t now,
-                          usec_t wall)
-{
-    usec_t tick_us = tick(store, message, now, wall);
-    usec_t wait_us = playback_until_step(&message->playback);
-    usec_t limit_us = TIME_NEVER;
-
-    message->is_on_view = message->playback.is_running = true;
-    if (message != store->idle && first_peer(store, message))
-        limit_us = playback_until_over(&message->playback, store->settings->rotate_us);
-    return MIN(tick_us, MIN(wait_us, limit_us));
-}
-
-static void add_idle(struct message_store *store, struct stack *stack, usec_t wall)
-{
-    if (stack_base(stack))
-        return;
-    if (!store->idle)
-        store->idle = message_lay_out_idle(store->settings, wall, NULL);
-    if (store->idle)
-        stack_add_base(stack, store->idle);
-}
-
-/* A display starts its list of pages again whenever it is given a new one. So each new list begins
- * with the page that is due, or frequent changes would keep the later pages from ever showing. */
-static void draw(struct message_store *store, const struct stack *stack, struct screen *screen)
-{
-    stack_draw(stack, screen);
-    if (!store->last_drawn.cells || screen_equal(screen, &store->last_drawn))
-        return;
-    if (screen->pages > 1) {
-        playback_restart_list(&stack_base(stack)->playback);
-        stack_draw(stack, screen);
-    }
-    screen_copy(&store->last_drawn, screen);
-}
-
-struct message_store_view message_store_render(struct message_store *store, usec_t now, usec_t wall,
-                                               bool may_scroll, struct screen *screen)
-{
-    struct message_store_view view = {.next = remove_expired(store, now, wall)};
-    struct stack stack;
-
-    count_time(store, now);
-    for (size_t i = 0; i < store->count; i++) {
-        add_downtime(store, i, now, wall);
-        advance(store, store->messages[i], may_scroll);
-    }
-    if (store->idle)
-        advance(store, store->idle, may_scroll);
-
-    stack_build(&stack, store->messages, store->count);
-    add_idle(store, &stack, wall);
-
-    view.priority = store->removed_priority;
-    for (size_t i = 0; i < stack.count; i++) {
-        if (!stack_shows(&stack, i))
-            continue;
-
-        usec_t wait_us = put_on_view(store, stack.layers[i], now, wall);
-        if (wait_us != TIME_NEVER)
-            view.next = MIN(view.next, now + MAX(wait_us, 1));
-        view.priority = MAX(view.priority, stack.layers[i]->spec.priority);
-        view.has_opened |= stack.layers[i]->has_opened;
-    }
-    for (size_t i = 0; i < store->count; i++)
-        store->messages[i]->has_opened = false;
-    draw(store, &stack, screen);
-
-    view.only_moved = !store->has_changed;
-    store->has_changed = false;
-    store->removed_priority = 0;
-    return view;
-}
-
-void message_store_draw_page(struct message_store *store, const struct message *message, int page,
-                             usec_t wall, struct screen *screen)
-{
-    struct message at_page = *message; /* it shares the layout, and is only drawn */
-    struct stack stack;
-
-    at_page.playback.step = page;
-    at_page.state.is_in_force = true;
-    stack_build_around(&stack, &at_page, store->messages, store->count);
-    add_idle(store, &stack, wall);
-    for (size_t i = 0; i < stack.count; i++) {
-        if (stack.layers[i] != &at_page)
-            tick(store, stack.layers[i], store->counted_until, wall);
-    }
-    stack_draw(&stack, screen);
-    screen->pages = 1;
 }
